@@ -1,0 +1,35 @@
+// The stated limits of a template. docs/templates.md lists them.
+import { FunctionError } from "./function.ts";
+
+const MEBIBYTE = 1024 * 1024;
+
+/** For a template's source, and a file that it reads. */
+export const MAX_FILE_BYTES = 16 * MEBIBYTE;
+/** For one string, and for the output. */
+export const MAX_STRING_BYTES = 64 * MEBIBYTE;
+/** For one list or map. */
+export const MAX_ITEMS = 4_000_000;
+/** For actions or parentheses within each other, and for lists and maps within each other. */
+export const MAX_NESTING = 1000;
+
+/** Past a limit. A function that turns its errors into an empty result lets this one through. */
+export class LimitError extends FunctionError {}
+
+/** Call it before making a string of that many bytes. */
+export function checkStringSize(bytes: number): void {
+  if (bytes > MAX_STRING_BYTES) {
+    throw new LimitError(`the text would be larger than the limit of ${MAX_STRING_BYTES / MEBIBYTE} MiB`);
+  }
+}
+
+/** Call it before making a list or map of that many items. */
+export function checkItemCount(count: number): void {
+  if (count > MAX_ITEMS) throw new LimitError(`the result would have more than the limit of ${MAX_ITEMS} items`);
+}
+
+/** Call it on each level of a walk through a value, which `set` can make endless. */
+export function checkNesting(depth: number): void {
+  if (depth > MAX_NESTING) {
+    throw new LimitError(`the value holds itself, or is nested deeper than the limit of ${MAX_NESTING}`);
+  }
+}
