@@ -1,6 +1,7 @@
 // A Go string is bytes. Here it is a JavaScript string with one character, U+0000 to U+00FF, for each byte,
 // so `length`, `slice`, `indexOf` and `<` mean what they mean in Go. ASCII text is its own byte string.
 import { decodeLossless, decodeUtf8, encodeLossless } from "../../base/bytes.ts";
+import { checkStringSize } from "./limits.ts";
 
 export type ByteString = string;
 
@@ -45,6 +46,40 @@ export function toText(text: ByteString): string {
 /** The bytes of each character. A byte that is not UTF-8 stands alone. */
 export function splitRunes(text: ByteString): ByteString[] {
   return isAscii(text) ? text.split("") : text.match(RUNE)!;
+}
+
+/** The bytes of the character that starts at `at`. */
+export function runeAt(text: ByteString, at: number): ByteString {
+  return text.charCodeAt(at) < 0x80 ? text[at]! : splitRunes(text.slice(at, at + 4))[0] ?? "";
+}
+
+export function countRunes(text: ByteString): number {
+  if (isAscii(text)) return text.length;
+  let count = 0;
+  for (let at = 0; at < text.length; at += runeAt(text, at).length) count++;
+  return count;
+}
+
+/**
+ * Changes each character whose first byte matches `first`. The result must stay within the limit on strings.
+ * `change` is asked once for each distinct character.
+ */
+export function mapRunes(text: ByteString, first: RegExp, change: (character: ByteString) => ByteString): ByteString {
+  if (!first.test(text)) return text;
+  const known = new Map<ByteString, ByteString>();
+  let result = "";
+  for (let at = 0; at < text.length;) {
+    // Piece by piece, since an array with an item for each character would be many times the text's size.
+    const piece = splitRunes(text.slice(at, at + CHUNK_BYTES));
+    if (at + CHUNK_BYTES < text.length) piece.length -= 3;
+    result += piece.map((character) => {
+      at += character.length;
+      if (!known.has(character)) known.set(character, first.test(character[0]!) ? change(character) : character);
+      return known.get(character);
+    }).join("");
+    checkStringSize(result.length);
+  }
+  return result;
 }
 
 /** The code point of one item of `splitRunes`. A stray byte gives U+FFFD. */

@@ -3,6 +3,8 @@ import type { ByteString } from "./byte_string.ts";
 import type { GoFunction, GoType } from "./types.ts";
 import type { Value } from "./value.ts";
 
+export { FunctionError } from "./function_error.ts";
+
 /** All that a template can learn of the world. A method that fails throws `FunctionError`. */
 export interface Host {
   readonly variables: ReadonlyMap<ByteString, ByteString>;
@@ -26,9 +28,6 @@ export interface CallContext {
   /** The output of a named template. */
   execute(name: ByteString, data: Value): ByteString;
 }
-
-/** A function's failure. The evaluator adds the place and the function's name. The message holds no argument's value. */
-export class FunctionError extends Error {}
 
 export type FunctionTable = Readonly<Record<string, GoFunction>>;
 

@@ -1,5 +1,5 @@
 // The stated limits of a template. docs/templates.md lists them.
-import { FunctionError } from "./function.ts";
+import { FunctionError } from "./function_error.ts";
 
 const MEBIBYTE = 1024 * 1024;
 
