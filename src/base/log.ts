@@ -20,7 +20,7 @@ export const log = {
     write([prefix() + message, ...details].map((line) => `${printable(line)}\n`).join(""));
   },
   warn(message: string): void {
-    log.error(`warning: ${message}`);
+    log.info(`warning: ${message}`);
   },
   info(message: string): void {
     if (style.level !== "quiet") log.error(message);

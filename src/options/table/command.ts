@@ -1,0 +1,44 @@
+import { option, repeated, toggle } from "../option.ts";
+import { DURATION, integer, MILLISECONDS, SPACES_OR_COMMAS, TEXT, type ValueType } from "../value_types.ts";
+
+/** Each item of a YAML list is one word, as it stands. */
+const WORDS: ValueType<string> = {
+  ...TEXT,
+  joinList: (items) => items.map((item) => `'${item.replaceAll("'", `'\\''`)}'`).join(" "),
+};
+
+export const COMMAND = {
+  command: option("command", WORDS, {
+    placeholder: "COMMAND",
+    help: "The command, split into words with a shell's quoting. Words after the options replace it.",
+  }),
+  args: option("command-args", WORDS, {
+    placeholder: "LIST",
+    help: "Its arguments, split at commas and then into words. The script after a shell's -c stays whole.",
+  }),
+  restart: option("command-restart", integer(-1, 2 ** 31 - 1), {
+    default: "0",
+    help: "Start the command again this many times when it exits; -1 is for ever.",
+  }),
+  restartDelay: option("command-restart-delay", MILLISECONDS, { default: "1000", help: "The pause before a restart." }),
+  noRestart: toggle("command-norestart", "Never restart the command, whatever --command-restart says."),
+  exec: toggle("exec", "After templates and waits, become the command, with the same pid."),
+  user: option("user", TEXT, { placeholder: "USER[:GROUP]", help: "Run the command as this user, by name or number." }),
+  successCodes: repeated("success-exit-code", integer(0, 255), {
+    separator: SPACES_OR_COMMAS,
+    help: "Report this exit code as 0.",
+  }),
+};
+
+export const SIGNALS = {
+  group: toggle("signal-group", "Signal the command's whole process group."),
+  map: repeated("signal-map", TEXT, {
+    placeholder: "FROM:TO",
+    separator: SPACES_OR_COMMAS,
+    help: "Pass on one signal as another, such as TERM:QUIT. TERM:none drops it.",
+  }),
+  stopDelay: option("stop-delay", DURATION, { default: "0", help: "Hold a stop signal back this long." }),
+  stopTimeout: option("stop-timeout", DURATION, {
+    help: "KILL the command if it is still there this long after it was given a stop signal. Without it, never.",
+  }),
+};

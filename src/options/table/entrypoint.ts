@@ -1,0 +1,25 @@
+import { type CommandSpec, group } from "../option.ts";
+import { COMMAND, SIGNALS } from "./command.ts";
+import { DIALECT, ENV_FILES, TAILS, TEMPLATES } from "./files.ts";
+import { ABOUT, CONFIG, INSPECT, VERBOSITY } from "./general.ts";
+import { HEALTH_CHECK, LOCK_CLIENT, LOCK_CONNECTION, LOCK_SERVER } from "./lock.ts";
+import { HTTP, TLS, WAIT } from "./waits.ts";
+
+export const ENTRYPOINT: CommandSpec = {
+  name: "aep",
+  usage: "[options] [--] [command [args…]]",
+  summary: "Stands in front of a container's app: waits for its turn, starts it and passes its signals on.",
+  groups: [
+    group("The command", COMMAND),
+    group("Signals", SIGNALS),
+    group("Lock server", LOCK_SERVER),
+    group("Lock client", LOCK_CLIENT),
+    group("Reaching the lock server", [...Object.values(LOCK_CONNECTION), HEALTH_CHECK]),
+    group("Waits", [WAIT, HTTP, TLS].flatMap(Object.values)),
+    group("Templates", [...Object.values(TEMPLATES), DIALECT]),
+    group("Log tails", TAILS),
+    group("Env files", ENV_FILES),
+    group("Sources of options", CONFIG),
+    group("Output", [VERBOSITY, INSPECT, ABOUT].flatMap(Object.values)),
+  ],
+};

@@ -1,0 +1,45 @@
+import { redactHeader, redactUrls } from "../../base/redact.ts";
+import { option, repeated, toggle } from "../option.ts";
+import { LINES, LINES_OR_COMMAS, oneOf, PATH, SPACES_OR_COMMAS, TEXT } from "../value_types.ts";
+
+export const TEMPLATES = {
+  templates: repeated("template", PATH, {
+    placeholder: "SRC[:DST]",
+    separator: LINES_OR_COMMAS,
+    help: "Render this file or folder to DST, or to standard output.",
+  }),
+  noOverwrite: toggle("no-overwrite", "Leave files that exist alone."),
+  delimiters: option("delims", TEXT, { placeholder: "LEFT:RIGHT", help: "Use these instead of {{ and }}." }),
+  strict: toggle("template-strict", "A missing key, such as an unset variable, is an error."),
+};
+
+export const DIALECT = option("dialect", oneOf("jwilder", "powerman"), {
+  help: "Which dockerize to follow. Without it, powerman for the entrypoint and jwilder for aep dockerize.",
+});
+
+export const TAILS = {
+  stdout: repeated("stdout", PATH, { separator: LINES_OR_COMMAS, help: "Follow this file onto standard output." }),
+  stderr: repeated("stderr", PATH, { separator: LINES_OR_COMMAS, help: "Follow this file onto standard error." }),
+  poll: toggle("poll", "Follow files by polling, for file systems without inotify."),
+};
+
+export const ENV_FILES = {
+  source: option("env", PATH, {
+    placeholder: "FILE|URL",
+    redact: redactUrls,
+    help: "Fill variables that are unset from this INI or .env file.",
+  }),
+  section: option("env-section", TEXT, { placeholder: "NAME", help: "Read this section instead of the top one." }),
+  headers: repeated("env-header", TEXT, {
+    placeholder: "NAME:VALUE",
+    separator: LINES,
+    redact: redactHeader,
+    help: "Send this header, or the one in this file, when --env is a URL.",
+  }),
+  multiline: toggle("multiline", "Indented lines continue a value."),
+  secrets: repeated("env-secret", TEXT, {
+    placeholder: "NAME",
+    separator: SPACES_OR_COMMAS,
+    help: "Set NAME from the file that NAME_FILE points to.",
+  }),
+};

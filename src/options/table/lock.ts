@@ -1,0 +1,85 @@
+import { redactAll, redactUrls } from "../../base/redact.ts";
+import { option, repeated, toggle } from "../option.ts";
+import { COMMA_LIST, DURATION, integer, oneOf, PATH, PORT, SECONDS, SPACES_OR_COMMAS, TEXT } from "../value_types.ts";
+
+export const LOCK_SERVER = {
+  enabled: toggle("lock-server", "Act as the lock server."),
+  host: option("lock-server-host", TEXT, {
+    placeholder: "HOST",
+    default: "0.0.0.0",
+    help: "The address to listen on. Left alone, the server takes IPv6 too.",
+  }),
+  port: option("lock-server-port", PORT, { default: "60000", help: "The port to listen on." }),
+  order: option("lock-server-order", COMMA_LIST, {
+    placeholder: "ORDER",
+    help: "The ids in the order in which they start, such as db,cache*2||queue,app.",
+  }),
+  unknownIds: option("lock-server-default", oneOf("ignore", "run", "runlast"), {
+    default: "ignore",
+    help: "What an id that is not in the order does: wait for ever, run at once, or run after the order.",
+  }),
+  exhaustAction: option("lock-server-exhaust-action", oneOf("idle", "exit", "restart", "execute"), {
+    default: "idle",
+    help: "What to do when the order is done: keep serving, exit 0, start it over, or run the command.",
+  }),
+  concurrency: repeated("lock-server-concurrency", TEXT, {
+    placeholder: "ID=N",
+    separator: SPACES_OR_COMMAS,
+    help: "At most N clients with this id are between released and ready.",
+  }),
+  state: option("lock-server-state", PATH, { help: "Keep finished jobs in this file across restarts of the server." }),
+};
+
+export const LOCK_CLIENT = {
+  enabled: toggle("lock-client", "Wait for the lock server to say that it is our turn."),
+  id: option("lock-id", TEXT, { placeholder: "ID", help: "This client's id. Without it, the host name." }),
+  after: option("lock-after", COMMA_LIST, { placeholder: "IDS", help: "The ids that must be ready before this one." }),
+  retries: option("lock-client-retry", integer(0, 2 ** 31 - 1), {
+    default: "3",
+    help: "Keep trying to connect for this many retry delays; 0 is for ever.",
+  }),
+  retryDelay: option("lock-client-retry-delay", SECONDS, { default: "5", help: "The length of one retry delay." }),
+  noRetry: toggle("lock-client-noretry", "Exit at once when the server cannot be reached."),
+  timeout: option("lock-client-timeout", SECONDS, {
+    default: "0",
+    help: "Start anyway, with a warning, after waiting this long; 0 is never.",
+  }),
+  trigger: option("lock-trigger", TEXT, {
+    placeholder: "HANDLE:FILTER:SPEC",
+    default: "none:time:10000",
+    redact: redactUrls,
+    help: "When the command counts as ready. See --help-config lock-trigger.",
+  }),
+  triggerCount: option("lock-trigger-count", integer(1, 1_000_000), {
+    default: "1",
+    help: "A text or regex trigger fires on its Nth match.",
+  }),
+  triggerTimeout: option("lock-trigger-timeout", DURATION, {
+    help: "Stop the command and exit 124 if the trigger has not fired by then.",
+  }),
+};
+
+/** How to reach the server: for clients, `aep status` and the health check. */
+export const LOCK_CONNECTION = {
+  host: option("lock-client-host", TEXT, { placeholder: "HOST", default: "aep-master", help: "The server's host." }),
+  port: option("lock-client-port", PORT, { default: "60000", help: "The server's port." }),
+  transport: option("lock-transport", oneOf("auto", "tcp", "unix"), {
+    default: "auto",
+    help: "How to reach the server. auto tries TCP, then the Unix socket.",
+  }),
+  socketPath: option("socketpath", PATH, {
+    default: "/tmp/aep.sock",
+    aliases: ["socket-path"],
+    help: "The server's Unix socket.",
+  }),
+  token: option("lock-token", TEXT, {
+    redact: redactAll,
+    help: "A secret that the server and its clients must share.",
+  }),
+  tokenFile: option("lock-token-file", PATH, { help: "Read the token from this file." }),
+};
+
+export const HEALTH_CHECK = toggle(
+  "docker-health-check",
+  "Print the lock server's status as JSON and exit 0, or 1 when no server answers.",
+);
