@@ -1,0 +1,147 @@
+// The runtime's `fetch` refuses some ports, ignores the image's certificates and has its own idea of proxies.
+import type { Environment } from "../base/environment.ts";
+import type { Connection } from "./connection.ts";
+import { basicLogin, type Header, isNamed } from "./headers.ts";
+import { formatRequest, type Framing, framingOf, readBody, readHead } from "./http_message.ts";
+import { HttpResponse } from "./http_response.ts";
+import { isForwarded, openRoute, type Route } from "./http_route.ts";
+import { proxyFor, type UrlWithPort } from "./proxy.ts";
+import { Reader } from "./reader.ts";
+import type { TlsOptions } from "./tls_options.ts";
+import { formatHost, requestTarget, type Url } from "./url.ts";
+
+export interface HttpClientOptions {
+  readonly tls: TlsOptions;
+  /** Where to find `HTTP_PROXY`, `HTTPS_PROXY` and `NO_PROXY`. Without it no proxy is used. */
+  readonly proxyVariables?: Environment;
+  /** Send every request to this Unix socket, whatever its URL's host. */
+  readonly socketPath?: string;
+}
+
+export interface HttpRequest {
+  readonly url: Url;
+  /** Also covers the reading of the body. */
+  readonly signal: AbortSignal;
+  readonly method?: string;
+  readonly headers?: readonly Header[];
+  readonly body?: Uint8Array;
+}
+
+interface Link {
+  readonly origin: string;
+  readonly connection: Connection;
+  readonly reader: Reader;
+}
+
+/** An HTTP/1.1 client that keeps connections for the next request. It follows no redirects. */
+export class HttpClient {
+  readonly #options: HttpClientOptions;
+  readonly #links = new Map<Link, "idle" | "busy">();
+
+  constructor(options: HttpClientOptions) {
+    this.#options = options;
+  }
+
+  async request(request: HttpRequest): Promise<HttpResponse> {
+    request.signal.throwIfAborted();
+    const { tls, proxyVariables, socketPath } = this.#options;
+    const url = withDefaults(request.url);
+    const route = { url, tls, socketPath, proxy: proxyVariables && proxyFor(url, proxyVariables) };
+    const origin = originOf(url);
+    // The server may have closed a kept connection meanwhile, so only a request that is safe to repeat takes one.
+    const kept = (request.method ?? "GET") === "GET" ? this.#idleLink(origin) : undefined;
+    if (kept !== undefined) {
+      const received = kept.reader.received;
+      try {
+        return await this.#exchange(kept, route, request);
+      } catch (error) {
+        if (kept.reader.received > received) throw error;
+      }
+    }
+    const connection = await openRoute(route, request.signal);
+    return this.#exchange({ origin, connection, reader: new Reader(connection) }, route, request);
+  }
+
+  close(): void {
+    for (const link of this.#links.keys()) this.#drop(link);
+  }
+
+  [Symbol.dispose](): void {
+    this.close();
+  }
+
+  #idleLink(origin: string): Link | undefined {
+    for (const [link, state] of this.#links) if (state === "idle" && link.origin === origin) return link;
+    return undefined;
+  }
+
+  #drop(link: Link): void {
+    this.#links.delete(link);
+    link.connection.close();
+  }
+
+  async #exchange(link: Link, route: Route, request: HttpRequest): Promise<HttpResponse> {
+    const { signal, method = "GET" } = request;
+    let isHeld = true;
+    const release = (canKeep: boolean): void => {
+      if (!isHeld) return;
+      isHeld = false;
+      signal.removeEventListener("abort", abort);
+      // One spare is enough for requests that never take one; others come in bursts and keep all that they opened.
+      const isWanted = method === "GET" || this.#idleLink(link.origin) === undefined;
+      if (canKeep && isWanted && this.#links.has(link) && link.reader.pending.length === 0) {
+        this.#links.set(link, "idle");
+      } else this.#drop(link);
+    };
+    const abort = (): void => release(false);
+    this.#links.set(link, "busy");
+    signal.addEventListener("abort", abort);
+    try {
+      signal.throwIfAborted();
+      await link.connection.write(encodeRequest(route, request));
+      const head = await readHead(link.reader);
+      const framing = framingOf(head, method);
+      const canKeep = head.keepsAlive && framing !== "close";
+      if (framing === 0) release(canKeep);
+      return new HttpResponse(head, bodyOf(link.reader, framing, signal), (isWhole) => release(isWhole && canKeep));
+    } catch (error) {
+      release(false);
+      signal.throwIfAborted();
+      throw error;
+    }
+  }
+}
+
+/** Two URLs of one origin reach the same server in the same way. */
+export function originOf(url: Url): string {
+  const { scheme, host, port } = withDefaults(url);
+  return `${scheme}://${formatHost(host, port)}`;
+}
+
+function withDefaults(url: Url): UrlWithPort {
+  if (url.scheme !== "http" && url.scheme !== "https") throw new Error("expected an http or https URL");
+  return { ...url, host: url.host || "localhost", port: url.port ?? (url.scheme === "https" ? 443 : 80) };
+}
+
+async function* bodyOf(reader: Reader, framing: Framing, signal: AbortSignal): AsyncGenerator<Uint8Array> {
+  try {
+    yield* readBody(reader, framing);
+  } finally {
+    // An abort closes the connection, which must pass neither for the body's end nor for the server's fault.
+    signal.throwIfAborted();
+  }
+}
+
+function encodeRequest(route: Route, { url, method = "GET", headers = [], body }: HttpRequest): Uint8Array {
+  const host = formatHost(route.url.host.replace(/%.*/, ""), url.port);
+  const proxy = isForwarded(route) ? route.proxy : undefined;
+  const defaults: Header[] = [
+    ["Host", host],
+    ["User-Agent", "aep"],
+    ...basicLogin("Authorization", url),
+    ...(proxy ? basicLogin("Proxy-Authorization", proxy) : []),
+  ];
+  if (body !== undefined || method === "POST") defaults.push(["Content-Length", String(body?.length ?? 0)]);
+  const unset = defaults.filter(([name]) => !headers.some((header) => isNamed(header, name)));
+  return formatRequest(`${method} ${proxy ? `http://${host}` : ""}${requestTarget(url)}`, [...unset, ...headers], body);
+}

@@ -1,0 +1,49 @@
+import { concatBytes } from "../base/bytes.ts";
+import { formatSize } from "../files/read.ts";
+import type { ResponseHead } from "./http_message.ts";
+
+/** Its connection is held until the body has been read, once, or discarded. */
+export class HttpResponse {
+  readonly status: number;
+  readonly reason: string;
+  readonly #headers: ReadonlyMap<string, string>;
+  readonly #body: AsyncIterable<Uint8Array>;
+  readonly #release: (isWhole: boolean) => void;
+
+  constructor(head: ResponseHead, body: AsyncIterable<Uint8Array>, release: (isWhole: boolean) => void) {
+    this.status = head.status;
+    this.reason = head.reason;
+    this.#headers = head.headers;
+    this.#body = body;
+    this.#release = release;
+  }
+
+  header(name: string): string | undefined {
+    return this.#headers.get(name.toLowerCase());
+  }
+
+  async *chunks(): AsyncGenerator<Uint8Array> {
+    try {
+      yield* this.#body;
+      this.#release(true);
+    } finally {
+      this.discard();
+    }
+  }
+
+  async bytes(maxBytes: number): Promise<Uint8Array> {
+    const chunks: Uint8Array[] = [];
+    let total = 0;
+    for await (const chunk of this.chunks()) {
+      total += chunk.length;
+      if (total > maxBytes) throw new Error(`the answer is larger than the limit of ${formatSize(maxBytes)}`);
+      chunks.push(chunk);
+    }
+    return concatBytes(chunks);
+  }
+
+  /** Does nothing once the body has been read. */
+  discard(): void {
+    this.#release(false);
+  }
+}

@@ -1,0 +1,59 @@
+// Opens the connection for a request: directly or through a proxy, with or without TLS.
+import { reasonOf } from "../base/failure.ts";
+import { connect, type Connection, guarded, type TcpAddress } from "./connection.ts";
+import { basicLogin } from "./headers.ts";
+import { formatRequest, readHead } from "./http_message.ts";
+import type { UrlWithPort } from "./proxy.ts";
+import { Reader } from "./reader.ts";
+import type { TlsOptions } from "./tls_options.ts";
+import { formatHost } from "./url.ts";
+
+export interface Route {
+  readonly url: UrlWithPort;
+  readonly proxy?: UrlWithPort;
+  readonly socketPath?: string;
+  readonly tls: TlsOptions;
+}
+
+/** Whether the proxy is handed the request itself, rather than asked for a tunnel. */
+export function isForwarded({ url, proxy }: Route): boolean {
+  return url.scheme === "http" && proxy !== undefined && proxy.scheme.startsWith("http");
+}
+
+export async function openRoute(route: Route, signal: AbortSignal): Promise<Connection> {
+  const { url, proxy, socketPath, tls } = route;
+  const connection = proxy
+    ? await openProxy(proxy, route, signal)
+    : await connect(socketPath === undefined ? url : { path: socketPath }, signal);
+  return secureIfAsked(connection, url, { tls, signal });
+}
+
+async function openProxy(proxy: UrlWithPort, route: Route, signal: AbortSignal): Promise<Connection> {
+  try {
+    const connection = await secureIfAsked(await connect(proxy, signal), proxy, { tls: route.tls, signal });
+    if (!isForwarded(route)) await guarded(connection, signal, openTunnel(connection, proxy, route.url));
+    return connection;
+  } catch (cause) {
+    signal.throwIfAborted();
+    throw new Error(`proxy ${formatHost(proxy.host, proxy.port)}: ${reasonOf(cause)}`, { cause });
+  }
+}
+
+async function openTunnel(connection: Connection, proxy: UrlWithPort, to: TcpAddress): Promise<void> {
+  if (proxy.scheme.startsWith("socks")) return (await import("./socks.ts")).openSocksTunnel(connection, proxy, to);
+  const host = formatHost(to.host, to.port);
+  await connection.write(
+    formatRequest(`CONNECT ${host}`, [["Host", host], ...basicLogin("Proxy-Authorization", proxy)]),
+  );
+  const { status, reason } = await readHead(new Reader(connection));
+  if (status < 200 || status > 299) throw new Error(`status ${status} ${reason}`.trimEnd());
+}
+
+function secureIfAsked(
+  connection: Connection,
+  { scheme, host }: UrlWithPort,
+  { tls, signal }: { tls: TlsOptions; signal: AbortSignal },
+): Connection | Promise<Connection> {
+  if (scheme !== "https") return connection;
+  return guarded(connection, signal, import("./tls.ts").then(({ startTls }) => startTls(connection, { host, ...tls })));
+}

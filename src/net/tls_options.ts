@@ -1,0 +1,14 @@
+import type { Environment } from "../base/environment.ts";
+
+/** Certificates and keys are PEM text. */
+export interface TlsOptions {
+  /** For `SSL_CERT_FILE` and `SSL_CERT_DIR`. */
+  readonly environment: Environment;
+  readonly skipVerify?: boolean;
+  /** Trusted besides the system's. */
+  readonly extraRoots?: readonly string[];
+  /** Trusted instead of the system's. */
+  readonly onlyRoots?: readonly string[];
+  /** Shown to a server that asks who we are. */
+  readonly identity?: { readonly cert: string; readonly key: string };
+}

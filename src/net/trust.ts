@@ -1,0 +1,51 @@
+// The certificates that the image trusts, found where Go and OpenSSL look for them.
+import type { Environment } from "../base/environment.ts";
+import { readText } from "../files/text.ts";
+import { certificatesIn, MAX_PEM_BYTES } from "./pem.ts";
+
+const BUNDLES = [
+  "/etc/ssl/certs/ca-certificates.crt",
+  "/etc/pki/tls/certs/ca-bundle.crt",
+  "/etc/ssl/ca-bundle.pem",
+  "/etc/pki/tls/cacert.pem",
+  "/etc/pki/ca-trust/extracted/pem/tls-ca-bundle.pem",
+  "/etc/ssl/cert.pem",
+];
+const FOLDERS = ["/etc/ssl/certs", "/etc/pki/tls/certs"];
+
+/** Each variable replaces its kind of default. What cannot be read is passed over, so the list may be empty. */
+export function systemRoots(environment: Environment): string[] {
+  const file = environment.get("SSL_CERT_FILE");
+  const folders = environment.get("SSL_CERT_DIR");
+  const bundle = file || BUNDLES.find(isFile);
+  const paths = new Set([...(bundle ? [bundle] : []), ...(folders ? folders.split(":") : FOLDERS).flatMap(filesIn)]);
+  return [...new Set(Array.from(paths).flatMap(rootsIn))];
+}
+
+function rootsIn(path: string): string[] {
+  try {
+    return certificatesIn(readText(path, { what: "certificates", maxBytes: MAX_PEM_BYTES }));
+  } catch {
+    return [];
+  }
+}
+
+function filesIn(folder: string): string[] {
+  try {
+    return Array.from(Deno.readDirSync(folder))
+      // OpenSSL's hashed names are links to their neighbours, which are read anyway.
+      .filter(({ name, isSymlink }) => !isSymlink || Deno.readLinkSync(`${folder}/${name}`).includes("/"))
+      .map(({ name }) => `${folder}/${name}`)
+      .filter(isFile);
+  } catch {
+    return [];
+  }
+}
+
+function isFile(path: string): boolean {
+  try {
+    return Deno.statSync(path).isFile;
+  } catch {
+    return false;
+  }
+}
