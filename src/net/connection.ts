@@ -24,7 +24,7 @@ const READ_BYTES = 32 * 1024;
 /** Looks the name up anew. The signal covers the connecting only. */
 export async function connect(address: Address, signal: AbortSignal): Promise<Connection> {
   signal.throwIfAborted();
-  const opening = "path" in address ? Deno.connect({ transport: "unix", ...address }) : openTcp(address, signal);
+  const opening = "host" in address ? openTcp(address, signal) : Deno.connect({ transport: "unix", ...address });
   try {
     return wrap(await untilAborted<Deno.Conn>(opening, signal));
   } catch (cause) {
