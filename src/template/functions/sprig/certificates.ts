@@ -1,0 +1,3 @@
+import type { FunctionTable } from "../../values/function.ts";
+
+export const functions: FunctionTable = {};

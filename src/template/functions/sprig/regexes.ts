@@ -1,0 +1,29 @@
+import { compileRegexp } from "../../go/regexp.ts";
+import { fn, type FunctionTable } from "../../values/function.ts";
+import { INT, STRING, STRINGS, strings, zeroOf } from "../../values/value.ts";
+import { orElse, withMustForms } from "./variants.ts";
+
+export const functions: FunctionTable = {
+  regexMatch: fn([STRING, STRING], (pattern, text) => orElse(false, () => compileRegexp(pattern).test(text))),
+  mustRegexMatch: fn([STRING, STRING], (pattern, text) => compileRegexp(pattern).test(text)),
+  regexQuoteMeta: fn([STRING], (text) => text.replace(/[\\.+*?()|[\]{}^$]/g, "\\$&")),
+  ...withMustForms({
+    regexFind: fn([STRING, STRING], (pattern, text) => compileRegexp(pattern).findAll(text, 1)[0] ?? ""),
+    regexFindAll: fn([STRING, STRING, INT], (pattern, text, limit) => {
+      const found = compileRegexp(pattern).findAll(text, limit);
+      return found.length === 0 ? zeroOf(STRINGS) : strings(found);
+    }),
+    regexReplaceAll: fn(
+      [STRING, STRING, STRING],
+      (pattern, text, replacement) => compileRegexp(pattern).replaceAll(text, replacement),
+    ),
+    regexReplaceAllLiteral: fn(
+      [STRING, STRING, STRING],
+      (pattern, text, replacement) => compileRegexp(pattern).replaceAllLiteral(text, replacement),
+    ),
+    regexSplit: fn([STRING, STRING, INT], (pattern, text, limit) => {
+      const regexp = compileRegexp(pattern);
+      return limit === 0 ? zeroOf(STRINGS) : strings(regexp.split(text, limit));
+    }),
+  }),
+};
