@@ -22,6 +22,16 @@ export function statIfPresent(path: string): Deno.FileInfo | undefined {
   }
 }
 
+/** Whether opening, reading or writing may have to wait for somebody else, as with a pipe or a terminal. */
+export function isStream(path: string): boolean {
+  try {
+    const { isFile, isDirectory } = Deno.statSync(path);
+    return !isFile && !isDirectory;
+  } catch {
+    return false;
+  }
+}
+
 export function isSameFile(left: Deno.FileInfo, right: Deno.FileInfo): boolean {
   return left.dev === right.dev && left.ino === right.ino;
 }

@@ -1,6 +1,8 @@
 import { concatBytes } from "../base/bytes.ts";
 import { Failure, reasonOf } from "../base/failure.ts";
 import { quote } from "../base/printable.ts";
+import { untilAborted } from "../base/time.ts";
+import { descriptorNamedBy, followLinks, isStream } from "./paths.ts";
 
 export const MEBIBYTE = 1024 * 1024;
 const CHUNK_BYTES = 64 * 1024;
@@ -12,23 +14,62 @@ export interface FileRole {
 }
 
 /** Reads a whole file, pipe or device, and gives up past the limit. A failure's `cause` is the system's error. */
-export function readBytes(path: string, { what, maxBytes }: FileRole): Uint8Array {
+export function readBytes(path: string, role: FileRole): Uint8Array {
   try {
     using file = Deno.openSync(path);
-    const chunks: Uint8Array[] = [];
-    const buffer = new Uint8Array(CHUNK_BYTES);
-    let total = 0;
-    for (let count = file.readSync(buffer); count !== null; count = file.readSync(buffer)) {
-      total += count;
-      if (total > maxBytes) throw new Error(`it is larger than the limit of ${formatSize(maxBytes)}`);
-      chunks.push(buffer.slice(0, count));
-    }
-    return concatBytes(chunks);
+    const contents = new Contents(role);
+    while (contents.add(file.readSync(contents.buffer)));
+    return contents.join();
   } catch (cause) {
-    throw new Failure(`cannot read ${what} ${quote(path)}: ${reasonOf(cause)}`, { cause });
+    throw readFailure(path, role, cause);
   }
+}
+
+/** As `readBytes`, except that the wait for a pipe or a terminal ends when the signal is aborted. */
+export async function readBytesUntil(path: string, role: FileRole, signal: AbortSignal): Promise<Uint8Array> {
+  return isStream(path) ? await untilAborted(readStream(path, role), signal) : readBytes(path, role);
+}
+
+export function readFailure(path: string, { what }: FileRole, cause: unknown): Failure {
+  return new Failure(`cannot read ${what} ${quote(path)}: ${reasonOf(cause)}`, { cause });
 }
 
 export function formatSize(bytes: number): string {
   return bytes >= MEBIBYTE ? `${bytes / MEBIBYTE} MiB` : `${bytes / 1024} KiB`;
+}
+
+async function readStream(path: string, role: FileRole): Promise<Uint8Array> {
+  try {
+    // Standard input may be a socket or another user's pipe, and those cannot be opened by name.
+    using file = descriptorNamedBy(followLinks(path)) === 0 ? undefined : await Deno.open(path);
+    const contents = new Contents(role);
+    while (contents.add(await (file ?? Deno.stdin).read(contents.buffer)));
+    return contents.join();
+  } catch (cause) {
+    throw readFailure(path, role, cause);
+  }
+}
+
+class Contents {
+  readonly buffer = new Uint8Array(CHUNK_BYTES);
+  readonly #chunks: Uint8Array[] = [];
+  readonly #maxBytes: number;
+  #total = 0;
+
+  constructor({ maxBytes }: FileRole) {
+    this.#maxBytes = maxBytes;
+  }
+
+  /** Keeps what a read put into the buffer. False at the end of the file. */
+  add(count: number | null): boolean {
+    if (count === null) return false;
+    this.#total += count;
+    if (this.#total > this.#maxBytes) throw new Error(`it is larger than the limit of ${formatSize(this.#maxBytes)}`);
+    this.#chunks.push(this.buffer.slice(0, count));
+    return true;
+  }
+
+  join(): Uint8Array {
+    return concatBytes(this.#chunks);
+  }
 }

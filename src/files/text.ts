@@ -1,16 +1,22 @@
 import { decodeUtf8 } from "../base/bytes.ts";
-import { Failure, reasonOf } from "../base/failure.ts";
-import { quote } from "../base/printable.ts";
-import { type FileRole, readBytes } from "./read.ts";
+import { type FileRole, readBytes, readFailure } from "./read.ts";
 
 /** Reads a text file as `decodeText` does. */
 export function readText(path: string, role: FileRole): string {
-  const bytes = readBytes(path, role);
+  return decodeFile(readBytes(path, role), path, role);
+}
+
+/** `decodeText`, with a failure that names the file. */
+export function decodeFile(bytes: Uint8Array, path: string, role: FileRole): string {
   try {
     return decodeText(bytes);
   } catch (cause) {
-    throw new Failure(`cannot read ${role.what} ${quote(path)}: ${reasonOf(cause)}`, { cause });
+    throw readFailure(path, role, cause);
   }
+}
+
+export function hasByteOrderMark(bytes: Uint8Array): boolean {
+  return /^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)/.test(String.fromCharCode(...bytes.subarray(0, 3)));
 }
 
 /**
