@@ -73,6 +73,12 @@ export class Engine {
     return new Program([DOCKER_CLIENT, ...args], this.#withEnv(options));
   }
 
+  /** Resolves once the container's output has shown `pattern`, with the match. */
+  async sees(container: string, pattern: string | RegExp) {
+    await using follower = this.startDocker(["logs", "--follow", container]);
+    return await follower.sees(pattern);
+  }
+
   async inspect(name: string) {
     return JSON.parse(await this.docker("inspect", name))[0];
   }
@@ -95,7 +101,7 @@ export class Engine {
     await daemon.sees(`API listen on ${this.socket}`);
   }
 
-  /** Stops the daemon and keeps its data. After KILL, or with --live-restore, containers run on. */
+  /** Stops the daemon and keeps its data. Containers outlive it only with --live-restore. */
   async stop(signal: Deno.Signal = "SIGTERM") {
     const daemon = this.#daemon;
     if (!daemon || daemon.ended) return;

@@ -23,8 +23,9 @@ export interface Recipe {
 }
 
 const ACCOUNTS = {
-  "/etc/passwd": "root:x:0:0::/root:/bin/sh\npostgres:x:70:70::/tmp:/bin/sh\nnobody:x:65534:65534::/:/bin/false\n",
-  "/etc/group": "root:x:0:\npostgres:x:70:\nnogroup:x:65534:\n",
+  "/etc/passwd":
+    "root:x:0:0::/root:/bin/sh\npostgres:x:70:70::/tmp:/bin/sh\nredis:x:71:71::/tmp:/bin/sh\nnobody:x:65534:65534::/:/bin/false\n",
+  "/etc/group": "root:x:0:\npostgres:x:70:\nredis:x:71:\nnogroup:x:65534:\n",
 };
 
 /** The built file as /aep. Alone, it is a FROM scratch image. */
