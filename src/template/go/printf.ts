@@ -34,7 +34,6 @@ class FormatReader {
       if (typeof value === "string" && (this.#skip("s") || this.#skip("v"))) {
         this.#text += value;
         this.#nextValue++;
-        this.#isReordered = false;
       } else {
         this.#directive();
       }
@@ -47,7 +46,7 @@ class FormatReader {
   }
 
   #directive(): void {
-    this.#hasBadIndex = this.#isReordered = false;
+    this.#hasBadIndex = false;
     const directive = this.#flags();
     this.#index();
     this.#width(directive);

@@ -11,6 +11,14 @@ export const MAX_STRING_BYTES = 64 * MEBIBYTE;
 export const MAX_ITEMS = 4_000_000;
 /** For actions or parentheses within each other, and for lists and maps within each other. */
 export const MAX_NESTING = 1000;
+/** For the words, symbols and pieces of text in one template. */
+export const MAX_TOKENS = 2_000_000;
+/** For templates that call templates: Go's own bound. */
+export const MAX_CALL_DEPTH = 100_000;
+/** For the actions, turns of loops and function calls of one rendering. */
+export const MAX_STEPS = 200_000_000;
+/** For all the values of a rendering together. */
+export const MAX_MEMORY_BYTES = 768 * MEBIBYTE;
 
 /** Past a limit. A function that turns its errors into an empty result lets this one through. */
 export class LimitError extends FunctionError {}
@@ -31,5 +39,11 @@ export function checkItemCount(count: number): void {
 export function checkNesting(depth: number): void {
   if (depth > MAX_NESTING) {
     throw new LimitError(`the value holds itself, or is nested deeper than the limit of ${MAX_NESTING}`);
+  }
+}
+
+export function checkMemory(bytes: number): void {
+  if (bytes > MAX_MEMORY_BYTES) {
+    throw new LimitError(`the template needs more memory than the limit of ${MAX_MEMORY_BYTES / MEBIBYTE} MiB`);
   }
 }

@@ -1,0 +1,41 @@
+// The real world behind a template's functions. The rest of the engine does no I/O.
+import type { Environment } from "../base/environment.ts";
+import { Failure, reasonOf } from "../base/failure.ts";
+import { log } from "../base/log.ts";
+import { readBytes } from "../files/read.ts";
+import { lookUpHost } from "../process/resolver.ts";
+import { fromBytes, fromText, toText } from "./values/byte_string.ts";
+import { FunctionError, type Host } from "./values/function.ts";
+import { checkMemory, MAX_FILE_BYTES } from "./values/limits.ts";
+
+export function createHost(environment: Environment, checkpoint?: () => void): Host {
+  return {
+    variables: new Map(Array.from(environment.toMap(), ([name, value]) => [fromText(name), fromText(value)])),
+    readFile: (path) =>
+      unlessMissing(() => fromBytes(readBytes(toText(path), { what: "file", maxBytes: MAX_FILE_BYTES }))),
+    exists: (path) => unlessMissing(() => Deno.statSync(toText(path))) !== undefined,
+    listFolder(path): string[] {
+      const names = unlessMissing(() => Array.from(Deno.readDirSync(toText(path)), ({ name }) => fromText(name)));
+      if (!names) throw new FunctionError("no such file or directory");
+      return names.sort();
+    },
+    now: () => BigInt(Date.now()) * 1_000_000n,
+    lookUpHost: (name) => lookUpHost(toText(name)),
+    warn: log.warn,
+    checkpoint(): void {
+      checkpoint?.();
+      checkMemory(Deno.memoryUsage().heapUsed);
+    },
+  };
+}
+
+/** Gives the cause of a failure without the path, which may be a variable's value. */
+function unlessMissing<Result>(action: () => Result): Result | undefined {
+  try {
+    return action();
+  } catch (error) {
+    const cause = error instanceof Failure ? error.cause : error;
+    if (cause instanceof Deno.errors.NotFound) return undefined;
+    throw new FunctionError(reasonOf(cause).replace(/: \w+ '[^]*$/, ""));
+  }
+}

@@ -1,0 +1,113 @@
+// The engine's front door: parse, load the functions that the template names, then render without waiting.
+import { builtinGroups } from "./functions/builtin/mod.ts";
+import { report } from "./report.ts";
+import { type Settings, SHORT_CIRCUITS } from "./run/expressions.ts";
+import { Machine, type Programs } from "./run/machine.ts";
+import { compileProgram, type Program } from "./run/program.ts";
+import type { Delimiters } from "./syntax/lexer.ts";
+import { isBlank, parse } from "./syntax/parser.ts";
+import { TemplateError } from "./syntax/source.ts";
+import type { Definition, ParsedFile } from "./syntax/tree.ts";
+import { type ByteString, fromBytes, fromText, toBytes } from "./values/byte_string.ts";
+import type { FunctionGroup, Host } from "./values/function.ts";
+import type { GoFunction } from "./values/types.ts";
+import type { Value } from "./values/value.ts";
+
+export interface TemplateSource {
+  readonly path: string;
+  readonly bytes: Uint8Array;
+}
+
+export interface TemplateOptions {
+  /** The first group that has a name gives the function. Go's built-ins come last. */
+  readonly functions: readonly FunctionGroup[];
+  /** An empty half keeps its default. */
+  readonly delimiters?: readonly [left: string, right: string];
+  /** A missing key is an error. */
+  readonly strict?: boolean;
+  /** Advice on a parse error that takes the place of the engine's own. */
+  readonly hint?: (error: TemplateError) => string | undefined;
+}
+
+export interface Template {
+  readonly files: readonly ParsedFile[];
+  render(data: Value, host: Host): Uint8Array;
+}
+
+/** The first source is the one that is run. Each can be called by its base name. */
+export async function compileTemplate(sources: readonly TemplateSource[], options: TemplateOptions): Promise<Template> {
+  const groups = groupsByName([...options.functions, ...builtinGroups]);
+  const delimiters: Delimiters = [fromText(options.delimiters?.[0] || "{{"), fromText(options.delimiters?.[1] || "}}")];
+  const isFunction = (name: string): boolean => groups.has(name) || SHORT_CIRCUITS.includes(name);
+  let files: ParsedFile[];
+  try {
+    files = sources.map(({ path, bytes }) =>
+      parse({ path, text: fromBytes(bytes) }, { name: baseName(path), delimiters, isFunction })
+    );
+  } catch (error) {
+    if (!(error instanceof TemplateError)) throw error;
+    const { hintFor } = await import("./hints.ts");
+    throw report(error, options.hint?.(error) ?? hintFor(error, [...groups.keys(), ...SHORT_CIRCUITS]));
+  }
+  const programs = link(files, { functions: await loadFunctions(files, groups), strict: options.strict ?? false });
+  const unreadable = files.filter(({ source }) => hasUtf16Actions(source.text, delimiters));
+  return {
+    files,
+    render(data, host): Uint8Array {
+      for (const { source } of unreadable.splice(0)) {
+        host.warn(`${source.path} looks like UTF-16, so its actions are copied and not run; save it as UTF-8`);
+      }
+      try {
+        return toBytes(new Machine(programs, host).execute(baseName(sources[0]!.path), data));
+      } catch (error) {
+        throw error instanceof TemplateError ? report(error) : error;
+      }
+    },
+  };
+}
+
+function baseName(path: string): ByteString {
+  return fromText(path.slice(path.lastIndexOf("/") + 1));
+}
+
+function groupsByName(groups: readonly FunctionGroup[]): Map<string, FunctionGroup> {
+  const byName = new Map<string, FunctionGroup>();
+  for (const group of groups.toReversed()) {
+    for (const name of group.names.trim().split(/\s+/)) byName.set(name, group);
+  }
+  return byName;
+}
+
+async function loadFunctions(
+  files: readonly ParsedFile[],
+  groups: ReadonlyMap<string, FunctionGroup>,
+): Promise<Map<string, GoFunction>> {
+  const functions = new Map<string, GoFunction>();
+  for (const name of files.flatMap((file) => Array.from(file.functionNames))) {
+    const group = groups.get(name);
+    if (group) functions.set(name, (await group.load()).functions[name]!);
+  }
+  return functions;
+}
+
+/** A later file's definition replaces an earlier one, unless it is blank. Each is compiled when first called. */
+function link(files: readonly ParsedFile[], settings: Settings): Programs {
+  const definitions = new Map<ByteString, Definition>();
+  for (const [name, definition] of files.flatMap((file) => Array.from(file.definitions))) {
+    if (!definitions.has(name) || !isBlank(definition)) definitions.set(name, definition);
+  }
+  const compiled = new Map<ByteString, Program>();
+  return {
+    names: Array.from(definitions.keys()),
+    find(name): Program | undefined {
+      if (!compiled.has(name) && definitions.has(name)) {
+        compiled.set(name, compileProgram(definitions.get(name)!, settings));
+      }
+      return compiled.get(name);
+    },
+  };
+}
+
+function hasUtf16Actions(text: ByteString, [left]: Delimiters): boolean {
+  return left.length > 1 && !text.includes(left) && text.includes(left.split("").join("\0"));
+}
