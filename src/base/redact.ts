@@ -19,10 +19,16 @@ export function redactHeader(text: string): string {
 }
 
 function redactUrl(text: string): string {
-  const at = text.lastIndexOf("@");
   const scheme = /^(?:\w+:probe:)?[a-z][a-z\d+.-]*:\/\//i.exec(text)?.[0] ?? "";
-  const hasLogin = at >= 0 && !text.startsWith("/", scheme.length);
-  const user = /^[^:?]*:/.exec(text.slice(scheme.length, at))?.[0] ?? "";
-  const shown = hasLogin ? scheme + user + HIDDEN + text.slice(at) : text;
-  return shown.replace(/([?&][^=&?\s]*=)[^&\s]+/g, `$1${HIDDEN}`);
+  return scheme + hideLogin(text.slice(scheme.length)).replace(/([?&][^=&?\s]*=)[^&\s]+/g, `$1${HIDDEN}`);
+}
+
+function hideLogin(text: string): string {
+  const at = text.lastIndexOf("@");
+  if (at < 0 || /^(?:\/|[\w.-]+(?::\d+)?\/(?:[^@?]*\/)?@[^@]*$)/.test(text)) return text;
+  const login = text.slice(0, at);
+  const user = /^[^:?]*:/.exec(login)?.[0] ?? "";
+  if (!login.includes("?")) return user + HIDDEN + text.slice(at);
+  // The `@` may as well lie in the query, and then what follows it is secret too.
+  return user + HIDDEN + (login.includes("=", login.indexOf("?")) ? "" : text.slice(at));
 }

@@ -1,5 +1,6 @@
 import { reasonOf } from "../base/failure.ts";
 import { untilAborted } from "../base/time.ts";
+import { lookUp, lookUpError } from "./lookup.ts";
 
 export interface TcpAddress {
   readonly host: string;
@@ -30,7 +31,8 @@ export async function connect(address: Address, signal: AbortSignal): Promise<Co
   } catch (cause) {
     opening.then((late) => late.close(), () => {});
     signal.throwIfAborted();
-    throw reasonOf(cause).startsWith("failed to lookup address") ? lookUpError(reasonOf(cause)) : cause;
+    const reason = reasonOf(cause);
+    throw reason.startsWith("failed to lookup address") ? lookUpError(reason.includes("Temporary")) : cause;
   }
 }
 
@@ -44,12 +46,26 @@ export async function guarded<T>(connection: Connection, signal: AbortSignal, wo
   }
 }
 
-function lookUpError(reason: string): Error {
-  return new Error(/temporary/i.test(reason) ? "cannot look up the host: no answer from DNS" : "no such host");
+async function openTcp({ host, port, family }: TcpAddress, signal: AbortSignal): Promise<Deno.Conn> {
+  if (family === undefined) return openHost(host, port, signal);
+  let failure: unknown;
+  for (const address of await lookUp(host, family)) {
+    try {
+      return await openHost(address, port, signal);
+    } catch (error) {
+      failure ??= error;
+    }
+  }
+  throw failure;
 }
 
-async function openTcp({ host, port }: TcpAddress, signal: AbortSignal): Promise<Deno.Conn> {
-  const conn = await Deno.connect({ hostname: host, port, signal });
+async function openHost(hostname: string, port: number, signal: AbortSignal): Promise<Deno.Conn> {
+  const conn = await Deno.connect({ hostname, port, signal });
+  // When nothing listens on a local port, the kernel now and then picks that very port as ours, and we meet ourselves.
+  if (conn.localAddr.port === port && conn.localAddr.hostname === conn.remoteAddr.hostname) {
+    conn.close();
+    throw new Error("connection refused");
+  }
   conn.setNoDelay(true);
   return conn;
 }

@@ -55,5 +55,5 @@ function secureIfAsked(
   { tls, signal }: { tls: TlsOptions; signal: AbortSignal },
 ): Connection | Promise<Connection> {
   if (scheme !== "https") return connection;
-  return guarded(connection, signal, import("./tls.ts").then(({ startTls }) => startTls(connection, { host, ...tls })));
+  return guarded(connection, signal, import("./tls.ts").then(({ startTls }) => startTls(connection, host, tls)));
 }

@@ -2,30 +2,35 @@
 import { Duplex } from "node:stream";
 import type { Connection } from "./connection.ts";
 
-export function toDuplex(connection: Connection): Duplex {
-  const duplex: Duplex = new Duplex({
-    read(): void {
-      connection.read().then((bytes) => duplex.push(bytes), (error) => duplex.destroy(error));
-    },
-    write(bytes, _encoding, done): void {
-      connection.write(bytes).then(() => done(), done);
-    },
-    destroy(error, done): void {
-      connection.close();
-      done(error);
-    },
-    allowHalfOpen: false,
-  });
-  // Libraries stop listening once they have their answer, and an error that nobody hears would end the process.
-  return duplex.on("error", () => {});
-}
+/** Whatever goes wrong in the library that reads it ends the stream with an error, never the process. */
+export class ConnectionStream extends Duplex {
+  readonly #connection: Connection;
 
-export function fromDuplex(duplex: Duplex, close: () => void): Connection {
-  const chunks = duplex.iterator({ destroyOnReturn: false });
-  return {
-    read: async () => (await chunks.next()).value ?? null,
-    write: (bytes) =>
-      new Promise((resolve, reject) => duplex.write(bytes, (error) => error ? reject(error) : resolve())),
-    close,
-  };
+  constructor(connection: Connection) {
+    super({ allowHalfOpen: false });
+    this.#connection = connection;
+    this.on("error", () => {});
+  }
+
+  override _read(): void {
+    this.#connection.read().then((bytes) => this.push(bytes), (error) => this.destroy(error));
+  }
+
+  override _write(bytes: Uint8Array, _encoding: string, done: (error?: Error) => void): void {
+    this.#connection.write(bytes).then(() => done(), done);
+  }
+
+  override _destroy(error: Error | null, done: (error: Error | null) => void): void {
+    this.#connection.close();
+    done(error);
+  }
+
+  override emit(event: string | symbol, ...args: unknown[]): boolean {
+    try {
+      return super.emit(event, ...args);
+    } catch (cause) {
+      this.destroy(new Error("the server's answer is malformed", { cause }));
+      return true;
+    }
+  }
 }

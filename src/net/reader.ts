@@ -3,8 +3,6 @@ import type { Connection } from "./connection.ts";
 
 const NEWLINE = 0x0a;
 
-export class ClosedEarly extends Error {}
-
 /** Reads lines and counted bytes from a connection. */
 export class Reader {
   readonly #source: Pick<Connection, "read">;
@@ -33,7 +31,7 @@ export class Reader {
   /** The bytes at hand, which are at least one, without taking them. */
   async peek(): Promise<Uint8Array> {
     if (await this.#fill()) return this.#pending;
-    throw new ClosedEarly(`the connection was closed ${this.#received ? "in the middle of" : "without"} an answer`);
+    throw new Error(`the connection was closed ${this.#received ? "in the middle of" : "without"} an answer`);
   }
 
   async some(maxBytes: number): Promise<Uint8Array> {

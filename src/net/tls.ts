@@ -1,25 +1,56 @@
 // Through `node:tls`, since the runtime's own TLS can neither skip verification nor drop its built-in roots.
-import { connect, rootCertificates } from "node:tls";
+import { checkServerIdentity, connect, type ConnectionOptions, rootCertificates, type TLSSocket } from "node:tls";
 import type { Connection } from "./connection.ts";
-import { fromDuplex, toDuplex } from "./node_stream.ts";
+import { parseIp } from "./ip.ts";
+import { ConnectionStream } from "./node_stream.ts";
+import { explainTls } from "./tls_errors.ts";
 import type { TlsOptions } from "./tls_options.ts";
 import { systemRoots } from "./trust.ts";
 
-export function startTls(connection: Connection, options: TlsOptions & { host: string }): Promise<Connection> {
-  const system = options.onlyRoots ?? systemRoots(options.environment);
-  const socket = connect({
-    socket: toDuplex(connection),
-    host: options.host,
-    servername: options.host,
-    ca: [...(system.length ? system : rootCertificates), ...options.extraRoots ?? []],
-    rejectUnauthorized: !options.skipVerify,
-    ...options.identity,
-  });
+const knownRoots = new WeakMap<TlsOptions, string[]>();
+
+/** Closing `connection` cuts the handshake short. */
+export async function startTls(connection: Connection, host: string, options: TlsOptions): Promise<Connection> {
+  const socket = await startTlsSocket(connection, host, options);
+  const chunks = socket.iterator({ destroyOnReturn: false });
+  return {
+    read: () => chunks.next().then(({ value }) => value ?? null, (error) => Promise.reject(explainTls(error))),
+    write: (bytes) =>
+      new Promise((resolve, reject) => socket.write(bytes, (error) => error ? reject(explainTls(error)) : resolve())),
+    close(): void {
+      socket.destroy();
+      connection.close();
+    },
+  };
+}
+
+export function startTlsSocket(connection: Connection, host: string, options: TlsOptions): Promise<TLSSocket> {
   return new Promise((resolve, reject) => {
-    socket.on("error", reject).once("secureConnect", () =>
-      resolve(fromDuplex(socket, () => {
-        socket.destroy();
-        connection.close();
-      })));
+    const socket = connect(socketOptions(connection, host, options), () => resolve(socket));
+    socket.on("error", (error) => reject(explainTls(error)));
+    socket.on("close", () => reject(new Error("the connection was closed during the TLS handshake")));
   });
+}
+
+/** For a library that calls `tls.connect` itself. */
+export function socketOptions(connection: Connection, host: string, options: TlsOptions): ConnectionOptions {
+  const name = host.replace(/%.*|\.$/, "");
+  return {
+    ...trustOptions(options),
+    ...options.identity,
+    socket: new ConnectionStream(connection),
+    host: name,
+    servername: parseIp(name) === undefined ? name : undefined,
+    checkServerIdentity: (_, certificate) => options.anyName ? undefined : checkServerIdentity(name, certificate),
+    ALPNProtocols: options.protocol === undefined ? undefined : [options.protocol],
+  };
+}
+
+export function trustOptions(options: TlsOptions): { rejectUnauthorized: boolean; ca?: string[] } {
+  if (options.skipVerify) return { rejectUnauthorized: false };
+  const { environment, onlyRoots, extraRoots = [] } = options;
+  const ca = knownRoots.get(options) ?? [...onlyRoots ?? systemRoots(environment) ?? rootCertificates, ...extraRoots];
+  if (ca.length === 0) throw new Error("SSL_CERT_FILE and SSL_CERT_DIR lead to no certificate");
+  knownRoots.set(options, ca);
+  return { rejectUnauthorized: true, ca };
 }

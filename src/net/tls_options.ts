@@ -5,10 +5,14 @@ export interface TlsOptions {
   /** For `SSL_CERT_FILE` and `SSL_CERT_DIR`. */
   readonly environment: Environment;
   readonly skipVerify?: boolean;
+  /** Check who signed the certificate, but not whom it names. */
+  readonly anyName?: boolean;
   /** Trusted besides the system's. */
   readonly extraRoots?: readonly string[];
   /** Trusted instead of the system's. */
   readonly onlyRoots?: readonly string[];
   /** Shown to a server that asks who we are. */
   readonly identity?: { readonly cert: string; readonly key: string };
+  /** The protocol to ask for in the handshake, such as `h2`. */
+  readonly protocol?: string;
 }

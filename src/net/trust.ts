@@ -13,13 +13,17 @@ const BUNDLES = [
 ];
 const FOLDERS = ["/etc/ssl/certs", "/etc/pki/tls/certs"];
 
-/** Each variable replaces its kind of default. What cannot be read is passed over, so the list may be empty. */
-export function systemRoots(environment: Environment): string[] {
+/**
+ * Each variable replaces its kind of default, and what cannot be read is passed over.
+ * Undefined when the image has no certificates and no variable names any.
+ */
+export function systemRoots(environment: Environment): string[] | undefined {
   const file = environment.get("SSL_CERT_FILE");
   const folders = environment.get("SSL_CERT_DIR");
   const bundle = file || BUNDLES.find(isFile);
   const paths = new Set([...(bundle ? [bundle] : []), ...(folders ? folders.split(":") : FOLDERS).flatMap(filesIn)]);
-  return [...new Set(Array.from(paths).flatMap(rootsIn))];
+  const roots = [...new Set(Array.from(paths).flatMap(rootsIn))];
+  return roots.length > 0 || file || folders ? roots : undefined;
 }
 
 function rootsIn(path: string): string[] {

@@ -19,7 +19,7 @@ export interface Url {
 const MAX_URL_LENGTH = 16 * 1024;
 const PARTS = /^([a-z][a-z\d+.-]*):(?:\/\/([^/?#]*))?([^?#]*)(?:\?([^#]*))?/i;
 const HOST_AND_PORT = /^(?:\[([\da-f.]*:[\da-f:.]*(?:%[\w.-]+)?)\]|([\p{L}\p{N}_.~-]*))(?::(\d*))?$/iu;
-const ESCAPE_ADVICE = "in a password, write / ? # % as %2F %3F %23 %25";
+export const ESCAPE_ADVICE = "in a password, write / ? # % as %2F %3F %23 %25";
 
 /** Throws `BadValue`, whose message holds no part of the text. */
 export function parseUrl(text: string): Url {
@@ -65,6 +65,12 @@ export function percentDecode(text: string): string {
   return decodeLossless(
     concatBytes(parts.map((part, index) => index % 2 ? Uint8Array.of(parseInt(part, 16)) : encodeLossless(part))),
   );
+}
+
+/** The last value of each name. A `+` stays what it is, as it does for the database clients. */
+export function parametersOf({ query }: Url): Map<string, string> {
+  const pairs = query.split("&").map((pair) => /^([^=]*)=?(.*)$/s.exec(pair)!);
+  return new Map(pairs.map(([, name, value]) => [name!, percentDecode(value!)]));
 }
 
 function parseLogin(text: string): Pick<Url, "user" | "password"> {

@@ -1,0 +1,21 @@
+const REASONS: readonly (readonly [pattern: RegExp, reason: string])[] = [
+  [
+    /self-signed|unable to (verify the first|get (local )?issuer) cert/,
+    "the certificate is signed by an unknown authority",
+  ],
+  [/certificate has expired/, "the certificate has expired"],
+  [/certificate is not yet valid/, "the certificate is not valid yet"],
+  [/CertificateRequired/, "the server asks for a client certificate"],
+  [/wrong version number|corrupt message/i, "the server does not speak TLS"],
+  [/before secure TLS connection/, "the connection was closed during the TLS handshake"],
+];
+
+/** Puts the usual failures of `node:tls` into plain words, and leaves any other as it is. */
+export function explainTls(error: unknown): unknown {
+  if (!(error instanceof Error)) return error;
+  const mismatch = /^Hostname\/IP does not match certificate's altnames: (.*)/.exec(error.message)?.[1];
+  const reason = mismatch === undefined
+    ? REASONS.find(([pattern]) => pattern.test(error.message))?.[1]
+    : `the certificate is for another host (${mismatch.trim()})`;
+  return reason === undefined ? error : new Error(reason, { cause: error });
+}

@@ -1,0 +1,49 @@
+// What a scheme's file provides, and what it is given. A probe makes one try and knows nothing of time.
+import type { Environment } from "../base/environment.ts";
+import type { Header } from "../net/headers.ts";
+import type { TlsOptions } from "../net/tls_options.ts";
+import type { Url } from "../net/url.ts";
+
+/**
+ * What a try has cost the server. A `session` takes a process or leaves a line in a log; a `login` that fails or is
+ * dropped may be held against us.
+ */
+export type Cost = "nothing" | "session" | "login";
+
+/** One try. The probe notes how far it came, and the waiter paces the next try by that. */
+export interface Attempt {
+  /** Aborted when the try is over, however it ended. All that the probe opened must close with it. */
+  readonly signal: AbortSignal;
+  isConnected: boolean;
+  cost: Cost;
+}
+
+/** Resolves if the target is ready, and otherwise rejects with the reason. */
+export type Check = (attempt: Attempt) => Promise<void>;
+
+export interface Target {
+  /** Safe to print. */
+  readonly label: string;
+  readonly check: Check;
+}
+
+export interface HttpOptions {
+  readonly headers: readonly Header[];
+  /** Empty for any 2xx. */
+  readonly statusCodes: readonly number[];
+  readonly skipRedirect: boolean;
+  readonly body?: { test(text: string): boolean };
+}
+
+export interface ProbeOptions {
+  readonly environment: Environment;
+  readonly tls: TlsOptions;
+  readonly http: HttpOptions;
+  /** Read `file://host/path` as `/path`, as jwilder/dockerize does, instead of refusing it. */
+  readonly ignoreFileHost?: boolean;
+}
+
+export interface Scheme {
+  /** Throws `BadValue` for a URL that could never pass. */
+  prepare(url: Url, options: ProbeOptions): Check;
+}
