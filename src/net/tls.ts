@@ -1,8 +1,16 @@
 // Through `node:tls`, since the runtime's own TLS can neither skip verification nor drop its built-in roots.
-import { checkServerIdentity, connect, type ConnectionOptions, rootCertificates, type TLSSocket } from "node:tls";
+import {
+  checkServerIdentity,
+  connect,
+  type ConnectionOptions,
+  type DetailedPeerCertificate,
+  rootCertificates,
+  type TLSSocket,
+} from "node:tls";
 import type { Connection } from "./connection.ts";
 import { parseIp } from "./ip.ts";
 import { ConnectionStream } from "./node_stream.ts";
+import { checkOldChain } from "./tls_chain.ts";
 import { explainTls } from "./tls_errors.ts";
 import type { TlsOptions } from "./tls_options.ts";
 import { systemRoots } from "./trust.ts";
@@ -24,7 +32,7 @@ export async function startTls(connection: Connection, host: string, options: Tl
   };
 }
 
-export function startTlsSocket(connection: Connection, host: string, options: TlsOptions): Promise<TLSSocket> {
+function startTlsSocket(connection: Connection, host: string, options: TlsOptions): Promise<TLSSocket> {
   return new Promise((resolve, reject) => {
     const socket = connect(socketOptions(connection, host, options), () => resolve(socket));
     socket.on("error", (error) => reject(explainTls(error)));
@@ -41,9 +49,20 @@ export function socketOptions(connection: Connection, host: string, options: Tls
     socket: new ConnectionStream(connection),
     host: name,
     servername: parseIp(name) === undefined ? name : undefined,
-    checkServerIdentity: (_, certificate) => options.anyName ? undefined : checkServerIdentity(name, certificate),
+    checkServerIdentity: (_, certificate) => checkPeer(certificate as DetailedPeerCertificate, name, options),
     ALPNProtocols: options.protocol === undefined ? undefined : [options.protocol],
   };
+}
+
+/** What remains to be checked once the runtime has accepted the chain. */
+export function checkPeer(certificate: DetailedPeerCertificate, host: string, options: TlsOptions): Error | undefined {
+  const { ca } = trustOptions(options);
+  if (ca === undefined) return undefined;
+  try {
+    return checkOldChain(certificate, ca) ?? (options.anyName ? undefined : checkServerIdentity(host, certificate));
+  } catch (cause) {
+    return new Error("the certificate cannot be checked", { cause });
+  }
 }
 
 export function trustOptions(options: TlsOptions): { rejectUnauthorized: boolean; ca?: string[] } {

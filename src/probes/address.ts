@@ -1,5 +1,5 @@
 // From a URL to an open connection: the steps that the schemes share.
-import { BadValue } from "../base/failure.ts";
+import { BadValue, Failure } from "../base/failure.ts";
 import { type Address, connect, type Connection, type TcpAddress } from "../net/connection.ts";
 import type { TlsOptions } from "../net/tls_options.ts";
 import { ESCAPE_ADVICE, percentDecode, type Url } from "../net/url.ts";
@@ -23,10 +23,11 @@ export function nameInPath({ path }: Url): string {
   return withoutNul(percentDecode(path.replace(/^\//, "")));
 }
 
-export function localPath({ scheme, host, path }: Url, { ignoreFileHost }: ProbeOptions): string {
-  if (path === "" || !(ignoreFileHost || host === "" || host === "localhost")) {
-    throw new BadValue(`expected three slashes and then a path, as in ${scheme}:///run/app/ready`);
-  }
+export function localPath({ scheme, host, path }: Url, { fileHost }: ProbeOptions): string {
+  const advice = `expected three slashes and then a path, as in ${scheme}:///run/app/ready`;
+  const hasHost = host !== "" && host !== "localhost" && fileHost !== "ignored";
+  if (hasHost && fileHost === "failure") throw new Failure(`cannot wait for a path on the host ${host}: ${advice}`);
+  if (hasHost || path === "") throw new BadValue(advice);
   return withoutNul(percentDecode(path));
 }
 

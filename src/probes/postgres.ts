@@ -15,6 +15,8 @@ const PROTOCOL_3 = 0x0003_0000;
 const TLS_REQUEST = 0x04d2_162f;
 const TERMINATE = Uint8Array.of("X".charCodeAt(0), 0, 0, 0, 4);
 const MAX_MESSAGE_BYTES = 64 * 1024;
+/** The codes of the ways to log in. 0 says that none is needed, and an error may still follow it. */
+const ASKS_FOR_LOGIN = /^0000000[2-9a]/;
 /** The classes of SQLSTATE that refuse who we are or what we ask for, and so come from a server that serves others. */
 const REFUSES_ONLY_US = /^(28|3D|42|08P01)/;
 
@@ -81,7 +83,7 @@ async function knock(connection: Connection, names: Record<string, string>, atte
   for (;;) {
     const { type, body } = await readMessage(reader);
     attempt.cost = "session";
-    if (type === "R" && body.some((byte) => byte !== 0)) return;
+    if (type === "R" && ASKS_FOR_LOGIN.test(body.toHex())) return;
     if (type === "Z") return connection.write(TERMINATE);
     if (type !== "E") continue;
     const fields = new Map(decodeLossless(body).split("\0").map((field) => [field[0], field.slice(1)]));

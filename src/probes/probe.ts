@@ -39,8 +39,8 @@ export interface ProbeOptions {
   readonly environment: Environment;
   readonly tls: TlsOptions;
   readonly http: HttpOptions;
-  /** Read `file://host/path` as `/path`, as jwilder/dockerize does, instead of refusing it. */
-  readonly ignoreFileHost?: boolean;
+  /** What the host in `file://host/path` is, if not a bad value. The two dockerizes differ. */
+  readonly fileHost?: "ignored" | "failure";
 }
 
 export interface Scheme {

@@ -1,6 +1,7 @@
 // What a user sees during a wait: a line for each change, or on a terminal one line that is kept up to date.
 import { formatDuration } from "../base/duration.ts";
 import { log } from "../base/log.ts";
+import { after } from "../base/time.ts";
 import type { Target } from "./probe.ts";
 import type { Outcome } from "./waiter.ts";
 
@@ -9,15 +10,16 @@ const REDRAW_MS = 1000;
 export class Progress {
   readonly #reasons = new Map<Target, string>();
   readonly #startedAt = performance.now();
-  readonly #redrawing: ReturnType<typeof setInterval> | undefined;
+  readonly #isLive: boolean;
+  #cancelRedraw = (): void => {};
 
   constructor({ isLive }: { isLive: boolean }) {
-    this.#redrawing = isLive ? setInterval(() => this.#redraw(), REDRAW_MS) : undefined;
+    this.#isLive = isLive;
   }
 
   waiting(target: Target, reason: string): void {
     this.#reasons.set(target, reason);
-    if (this.#redrawing === undefined) log.info(`waiting for ${target.label}: ${reason}`);
+    if (!this.#isLive) log.info(`waiting for ${target.label}: ${reason}`);
     this.#redraw();
   }
 
@@ -31,15 +33,17 @@ export class Progress {
   }
 
   [Symbol.dispose](): void {
-    clearInterval(this.#redrawing);
     this.#reasons.clear();
     this.#redraw();
   }
 
   #redraw(): void {
-    if (this.#redrawing === undefined) return;
+    if (!this.#isLive) return;
     const targets = Array.from(this.#reasons, ([{ label }, reason]) => `${label}: ${reason}`).join("; ");
-    const seconds = Math.floor((performance.now() - this.#startedAt) / 1000);
-    log.live(targets && `waiting (${formatDuration(seconds * 1000).replace(/^0ms/, "0s")}) for ${targets}`);
+    const waited = performance.now() - this.#startedAt;
+    const shown = waited < REDRAW_MS ? "0s" : formatDuration(waited - waited % REDRAW_MS);
+    log.live(targets && `waiting (${shown}) for ${targets}`);
+    this.#cancelRedraw();
+    if (targets) this.#cancelRedraw = after(REDRAW_MS - waited % REDRAW_MS, () => this.#redraw());
   }
 }

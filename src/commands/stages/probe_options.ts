@@ -5,6 +5,8 @@ import type { ProbeOptions } from "../../probes/probe.ts";
 import type { Manner, StageContext } from "./context.ts";
 import { tlsOptionsOf } from "./tls.ts";
 
+const FILE_HOST = { entrypoint: undefined, jwilder: "ignored", powerman: "failure" } as const;
+
 /** The HTTP and TLS options, checked. */
 export async function probeOptionsOf({ settings, environment, manner }: StageContext): Promise<ProbeOptions> {
   const headers = settings.parseEach(HTTP.headers, (text) => parseHeader(text, manner));
@@ -21,7 +23,7 @@ export async function probeOptionsOf({ settings, environment, manner }: StageCon
       skipRedirect: settings.get(HTTP.skipRedirect),
       body,
     },
-    ignoreFileHost: manner === "jwilder",
+    fileHost: FILE_HOST[manner],
   };
 }
 

@@ -1,5 +1,5 @@
 import type { Environment } from "../../base/environment.ts";
-import { Failure, usageFailure } from "../../base/failure.ts";
+import { ExitCode, Failure } from "../../base/failure.ts";
 import { readCertificates } from "../../net/pem.ts";
 import type { TlsOptions } from "../../net/tls_options.ts";
 import type { Settings } from "../../options/settings.ts";
@@ -7,10 +7,11 @@ import { TLS } from "../../options/table/waits.ts";
 
 export function tlsOptionsOf(settings: Settings, environment: Environment): TlsOptions {
   const caFile = settings.get(TLS.caFile);
+  const skipVerify = settings.get(TLS.skipVerify);
   try {
     const extraRoots = caFile === undefined ? [] : readCertificates(caFile, "--cacert file");
-    return { environment, extraRoots, skipVerify: settings.get(TLS.skipVerify) };
+    return { environment, extraRoots, skipVerify };
   } catch (error) {
-    throw error instanceof Failure ? usageFailure(error.message) : error;
+    throw error instanceof Failure ? new Failure(error.message, { exitCode: ExitCode.usage, cause: error }) : error;
   }
 }

@@ -1,9 +1,10 @@
+import type { TLSSocket } from "node:tls";
 import mysql from "mysql2";
 import type { Connection } from "../../net/connection.ts";
 import { ConnectionStream } from "../../net/node_stream.ts";
 import { explainTls } from "../../net/tls_errors.ts";
 import type { TlsOptions } from "../../net/tls_options.ts";
-import { trustOptions } from "../../net/tls.ts";
+import { checkPeer, trustOptions } from "../../net/tls.ts";
 import type { Login } from "../login.ts";
 
 interface Session extends Login {
@@ -12,19 +13,24 @@ interface Session extends Login {
   readonly tls?: TlsOptions;
 }
 
+interface TlsStarter {
+  readonly stream: TLSSocket;
+  startTLS(done: (error?: Error) => void): void;
+}
+
 /** Logs in and pings. An error that came from the server has its name, such as `ER_BAD_DB_ERROR`, as `code`. */
 export function logIn(connection: Connection, { tls, ...session }: Session): Promise<void> {
   return new Promise((resolve, reject) => {
     const fail = (error: unknown): void => reject(explainTls(error));
-    // The client names an IP address to TLS in no other way.
-    const stream = Object.assign(new ConnectionStream(connection), { _host: session.host });
+    const stream = new ConnectionStream(connection);
     const client = mysql.createConnection({
       ...session,
       stream,
-      ssl: tls && { ...trustOptions(tls), verifyIdentity: !tls.anyName },
+      ssl: tls && trustOptions(tls),
       connectTimeout: 0,
       flags: ["-LOCAL_FILES"],
     });
+    if (tls) addPeerCheck(client as unknown as TlsStarter, session.host, tls);
     client.on("error", fail);
     client.ping((error) => {
       if (error) return fail(error);
@@ -33,4 +39,11 @@ export function logIn(connection: Connection, { tls, ...session }: Session): Pro
       client.end();
     });
   });
+}
+
+/** The client takes no `checkServerIdentity`, and its own check skips IP addresses. Ours comes before the password. */
+function addPeerCheck(client: TlsStarter, host: string, tls: TlsOptions): void {
+  const start = client.startTLS.bind(client);
+  client.startTLS = (done) =>
+    start((error) => done(error ?? checkPeer(client.stream.getPeerCertificate(true), host, tls)));
 }

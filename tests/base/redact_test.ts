@@ -1,0 +1,29 @@
+import assert from "node:assert/strict";
+import * as fc from "fast-check";
+import { redactHeader, redactUrls } from "../../src/base/redact.ts";
+
+Deno.test("a URL keeps all but its secrets", () => {
+  const rows = {
+    "postgres://app:pw@db:5432/app": "postgres://app:***@db:5432/app",
+    "https://token@web/x?key=k&b=c": "https://***@web/x?key=***&b=***",
+    "none:probe:redis://:p/w#@cache": "none:probe:redis://:***@cache",
+    "tcp://a:1 amqp://u:p@b,mysql://u:p@c": "tcp://a:1 amqp://u:***@b,mysql://u:***@c",
+    "postgres://db/app?password=p@ss": "postgres://***",
+    "http://web:80/users/@me": "http://web:80/users/@me",
+    "file:///run/a@b": "file:///run/a@b",
+  };
+  for (const [text, shown] of Object.entries(rows)) assert.equal(redactUrls(text), shown);
+});
+
+Deno.test("no part of a password is shown, even when it was not escaped", () => {
+  const passwords = fc.string({ unit: fc.constantFrom(..."Z/?#@:=&% ") }).map((middle) => `Z${middle}Z`);
+  const property = fc.property(passwords, (password) => {
+    assert.doesNotMatch(redactUrls(`postgres://app:${password}@db/app?x=1`), /Z/);
+    assert.doesNotMatch(redactUrls(`postgres://db/app?password=${password.replace(/[& ]/g, "")}`), /Z/);
+  });
+  fc.assert(property, { seed: 5, numRuns: 1000 });
+});
+
+Deno.test("a header keeps its name, and a path stays", () => {
+  assert.deepEqual(["A: b", "Bearer x", "/run/secrets/h"].map(redactHeader), ["A: ***", "***", "/run/secrets/h"]);
+});

@@ -1,0 +1,102 @@
+import assert from "node:assert/strict";
+import { readCertificates, readPrivateKey } from "../../src/net/pem.ts";
+import { makeCertificates } from "../support/certificates.ts";
+import { testWith } from "../support/needs.ts";
+import { verdictOf } from "../support/probing.ts";
+import { response, serve, serveHttp } from "../support/servers_scripted.ts";
+import { Program } from "../support/aep.ts";
+import { freePort } from "../support/scratch.ts";
+
+const UNKNOWN = /signed by an unknown authority/;
+
+testWith(["openssl"], "a server is trusted through the variables or an extra root, and not otherwise", async () => {
+  using certificates = makeCertificates();
+  const { ca, server, path, write, authority } = certificates;
+  const other = authority("other");
+  write("roots/ca.crt", ca.cert);
+  using web = serveHttp(() => response(200), { tls: server });
+  const rows = [
+    [{}, UNKNOWN],
+    [{ tls: { skipVerify: true } }, /^ready/],
+    [{ tls: { extraRoots: [ca.cert] } }, /^ready/],
+    [{ variables: [`SSL_CERT_FILE=${ca.certFile}`] }, /^ready/],
+    [{ variables: [`SSL_CERT_FILE=${ca.certFile}`], tls: { extraRoots: [other.cert] } }, /^ready/],
+    [{ variables: [`SSL_CERT_FILE=${ca.certFile}`], tls: { onlyRoots: [other.cert] } }, /certificate/],
+    [{ variables: [`SSL_CERT_DIR=${path}/absent:${path}/roots`] }, /^ready/],
+    [{ variables: [`SSL_CERT_DIR=${path}/absent`, `SSL_CERT_FILE=${path}/absent`] }, /lead to no certificate/],
+  ];
+  for (const [options, verdict] of rows) {
+    assert.match(await verdictOf(`https://${web.address}`, options), verdict, JSON.stringify(options));
+  }
+});
+
+testWith(["openssl"], "each kind of certificate is judged as it should be", async (t) => {
+  using certificates = makeCertificates();
+  const { ca, issue, authority, write } = certificates;
+  authority("namesake");
+  const asAuthority = ["basicConstraints=CA:true", "subjectAltName=DNS:localhost"];
+  const own = issue("own", { extensions: asAuthority });
+  const lapsed = issue("lapsed", { subject: "lapsed", extensions: asAuthority, days: -1 });
+  const middle = issue("middle", { signer: "ca", subject: "middle", extensions: asAuthority });
+  const plain = issue("plain", { signer: "ca", subject: "plain" });
+  const forged = issue("forged", { signer: "namesake", subject: "forged", extensions: [] });
+  const underForged = issue("under", { signer: "forged" });
+  const rows = {
+    "behind an intermediate": [issue("deep", { signer: "middle" }), /^ready/, middle],
+    "of version 1, behind an intermediate": [issue("deep1", { signer: "middle", extensions: [] }), /^ready/, middle],
+    "of version 1, signed by no authority": [issue("by1", { signer: "plain", extensions: [] }), UNKNOWN, plain],
+    "of version 1 and expired": [issue("old1", { signer: "ca", extensions: [], days: -1 }), /has expired/],
+    "behind a forged intermediate of version 1": [underForged, UNKNOWN, forged],
+    "the same, far down a long chain": [underForged, /certificate/, ...Array(20).fill(middle), forged],
+    "self-signed, trusted and expired": [lapsed, /has expired/],
+    "self-signed and trusted": [own, /^ready/],
+    "self-signed, with a trusted one's name": [issue("twin", { extensions: asAuthority }), /certificate/],
+    "expired": [issue("old", { signer: "ca", days: -1 }), /has expired/],
+    "for another host": [issue("far", { signer: "ca", extensions: ["subjectAltName=DNS:far"] }), /another host.*far/],
+    "of version 1": [issue("v1", { signer: "ca", extensions: [] }), /^ready/],
+    "from the authority's namesake": [issue("fake", { signer: "namesake" }), /certificate/],
+    "of version 1, from the namesake": [issue("fake1", { signer: "namesake", extensions: [] }), /certificate/],
+    "an authority's, from the namesake": [
+      issue("fakeca", { signer: "namesake", extensions: asAuthority }),
+      /certificate/,
+    ],
+  };
+  for (const [name, [{ certFile, keyFile }, verdict, ...chain]] of Object.entries(rows)) {
+    await t.step(name, async () => {
+      const port = freePort();
+      const flags = ["-www", "-accept", `127.0.0.1:${port}`, "-cert", certFile, "-key", keyFile];
+      if (chain.length > 0) flags.push("-cert_chain", write("chain", chain.map(({ cert }) => cert).join("")));
+      await using server = new Program(["openssl", "s_server", ...flags]);
+      await server.sees("ACCEPT");
+      assert.match(
+        await verdictOf(`https://localhost:${port}`, { tls: { onlyRoots: [ca.cert, own.cert, lapsed.cert] } }),
+        verdict,
+      );
+    });
+  }
+});
+
+Deno.test("a server without TLS is named as such", async () => {
+  using plain = serve((peer) => peer.reader.peek().then(() => peer.send(response(400))).then(peer.ignore));
+  using rude = serve((peer) => peer.reader.peek());
+  const options = { tls: { skipVerify: true } };
+  assert.equal(await verdictOf(`https://${plain.address}`, options), "the server does not speak TLS");
+  assert.equal(
+    await verdictOf(`https://${rude.address}`, options),
+    "the connection was closed during the TLS handshake",
+  );
+});
+
+testWith(["openssl"], "a PEM file reads the same however it was saved", () => {
+  using certificates = makeCertificates();
+  const { ca, server, write } = certificates;
+  const text = `subject=x\n${ca.cert}${server.key}${server.cert}`;
+  const windows = `\ufeff${text.replaceAll("\n", "\r\n")}`;
+  for (
+    const contents of [windows, Buffer.from(windows, "utf16le"), text.replace(/^/gm, "  "), text.replaceAll("\n", " ")]
+  ) {
+    assert.deepEqual(readCertificates(write("saved", contents), "file"), [ca.cert, server.cert]);
+    assert.equal(readPrivateKey(write("saved", contents), "file"), server.key);
+  }
+  assert.throws(() => readCertificates(write("cut", ca.cert.slice(0, 200)), "file"), /no whole PEM block/);
+});

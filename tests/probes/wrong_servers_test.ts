@@ -1,0 +1,55 @@
+// No protocol probe may pass, hang or crash when something else is on the port.
+import assert from "node:assert/strict";
+import * as fc from "fast-check";
+import { prepareTarget } from "../../src/probes/targets.ts";
+import { waitFor } from "../../src/probes/waiter.ts";
+import { eventually } from "../support/aep.ts";
+import { attempt, probeOptions, verdictOf } from "../support/probing.ts";
+import { response, serve } from "../support/servers_scripted.ts";
+
+const INSECURE = { tls: { skipVerify: true } };
+const LOGINS = ["postgres", "mysql", "redis", "rediss", "amqp", "amqps"];
+const STARTS = [
+  ...["http", "https", "grpc", "grpcs", ...LOGINS].map((name) => `${name}://`),
+  ...LOGINS.map((name) => `${name}://u:p@`),
+];
+
+Deno.test("a port that accepts and says nothing never passes, and is let go of", async () => {
+  using server = serve((peer) => peer.ignore());
+  await Promise.all(STARTS.map(async (start) => {
+    const { check } = await prepareTarget(start + server.address, probeOptions(INSECURE));
+    const { reason } = await waitFor(check, { timeout: 0, signal: new AbortController().signal });
+    assert.match(reason, /no answer/, start);
+  }));
+  await eventually("all connections are closed", () => server.open.size === 0);
+});
+
+Deno.test("a port that hangs up or speaks HTTP never passes", async () => {
+  using rude = serve(() => {});
+  using web = serve((peer) => peer.send(response(400)));
+  for (const start of STARTS) {
+    for (const { address } of [rude, web]) assert.notEqual(await verdictOf(start + address, INSECURE), "ready", start);
+  }
+  assert.equal((await attempt(`mysql://u:p@${rude.address}`)).cost, "nothing");
+});
+
+Deno.test("noise after a good beginning never passes", async () => {
+  const beginnings = [
+    ["postgres://", "R\0\0\0"],
+    ["postgres://u:p@", "N", "R\0\0\0\x0c\0\0\0"],
+    ["mysql://u:p@", "\x08\0\0\0\x0a"],
+    ["redis://u:p@", "", "*"],
+    ["amqp://u:p@", "", "\x01\0\0\0\0\0\x04"],
+    ["grpc://", "\0\0\0\x04\0\0\0\0\0"],
+  ];
+  const noises = await fc.sample(fc.uint8Array({ minLength: 8, maxLength: 60 }), { seed: 7, numRuns: 25 });
+  for (const [start, ...parts] of beginnings) {
+    for (const noise of noises) {
+      using server = serve(async (peer) => {
+        if (parts.length > 1) await peer.send(parts[0]).then(() => peer.reader.some(999));
+        await peer.send(Buffer.concat([Buffer.from(parts.at(-1), "latin1"), noise]));
+      });
+      assert.notEqual(await verdictOf(start + server.address), "ready", `${start} ${noise.toHex()}`);
+    }
+  }
+});
