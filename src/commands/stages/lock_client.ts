@@ -1,0 +1,77 @@
+import { untilAborted } from "../../base/time.ts";
+import { type ClientPlan, LockClient } from "../../lock/client/client.ts";
+import { converse } from "../../lock/client/conversation.ts";
+import { REAL_CLOCK } from "../../lock/clock.ts";
+import { parseDependencies, parseId, randomName } from "../../lock/ids.ts";
+import type { Settings } from "../../options/settings.ts";
+import { LOCK_CLIENT } from "../../options/table/lock.ts";
+import { ReadinessWatcher } from "../../triggers/readiness.ts";
+import type { Job, StageContext } from "./context.ts";
+import { endpointOf, retryBudgetOf, tokenOf } from "./lock_access.ts";
+import { prepareTrigger } from "./lock_trigger.ts";
+
+/** After waits that took longer than this, the server is asked whether the dependencies are still ready. */
+const STALE_RELEASE_MS = 500;
+
+export async function prepareClient(context: StageContext): Promise<(job: Job) => Promise<number>> {
+  const { settings, signal } = context;
+  const plan = planOf(settings);
+  const access = { endpoint: endpointOf(settings), token: await tokenOf(settings) };
+  const trigger = await prepareTrigger(context);
+  const timeoutMs = settings.get(LOCK_CLIENT.triggerTimeout) || undefined;
+  const client = new LockClient(plan, REAL_CLOCK);
+  const ourTurn = (signal: AbortSignal): Promise<void> =>
+    untilAborted(new Promise((resolve, reject) => client.ask({ resolve, reject })), signal);
+  const lastWord = (): Promise<void> => untilAborted(new Promise((resolve) => client.leave(resolve)), signal);
+
+  async function runCommand(job: Job): Promise<number> {
+    let timeout: Error | undefined;
+    const watcher = new ReadinessWatcher(trigger, {
+      name: plan.id,
+      timeoutMs,
+      beforeRestart: ourTurn,
+      report: (stage) => client.report(stage),
+      onTimeout: (failure) => job.stop(timeout = failure),
+    });
+    try {
+      const code = await job.run(watcher);
+      if (code !== 0) return code;
+      if (watcher.isPending) await untilAborted(watcher.settled(), signal);
+      if (timeout) throw timeout;
+      // The command's work is done: a stop signal only cuts the wait for the server short.
+      await lastWord().catch(() => {});
+      return code;
+    } finally {
+      watcher.close();
+    }
+  }
+
+  async function runJob(job: Job): Promise<number> {
+    await ourTurn(signal);
+    const releasedAt = performance.now();
+    await job.prepare();
+    if (performance.now() - releasedAt > STALE_RELEASE_MS && client.canAskAgain) await ourTurn(signal);
+    if (job.hasCommand) return await runCommand(job);
+    client.report("finished");
+    await lastWord();
+    return await job.run();
+  }
+
+  return async (job) => {
+    const hangUp = new AbortController();
+    const outcome = runJob(job).finally(() => hangUp.abort());
+    await Promise.all([converse(client, access, hangUp.signal), outcome.catch(() => {})]);
+    return await outcome;
+  };
+}
+
+function planOf(settings: Settings): ClientPlan {
+  const id = settings.parse(LOCK_CLIENT.id, parseId) ?? Deno.hostname();
+  return {
+    id,
+    instance: randomName(),
+    after: settings.parse(LOCK_CLIENT.after, (text) => parseDependencies(text, id)) ?? [],
+    retryMs: retryBudgetOf(settings),
+    timeoutMs: settings.get(LOCK_CLIENT.timeout) || undefined,
+  };
+}

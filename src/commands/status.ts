@@ -1,0 +1,42 @@
+import { formatDuration } from "../base/duration.ts";
+import { Failure, usageFailure } from "../base/failure.ts";
+import { print } from "../base/output.ts";
+import { quote } from "../base/printable.ts";
+import { jsonLine } from "../lock/status/json.ts";
+import { fetchStatus } from "../lock/status/observer.ts";
+import { renderStatus, unreadyIds } from "../lock/status/render.ts";
+import { readSettings } from "../options/read.ts";
+import type { Settings } from "../options/settings.ts";
+import { LOCK_CLIENT } from "../options/table/lock.ts";
+import { REPORT, STATUS } from "../options/table/status.ts";
+import { abortOnStop } from "../process/signals.ts";
+import { answerAbout } from "./about.ts";
+import type { Invocation } from "./invocation.ts";
+import { endpointOf, retryBudgetOf, tokenOf } from "./stages/lock_access.ts";
+
+const SINGLE_TRY_MS = 5000;
+const MAX_NAMED_IDS = 10;
+
+export async function run({ args, environment }: Invocation): Promise<number> {
+  const settings = await readSettings(STATUS, args, environment);
+  if (await answerAbout(STATUS, settings)) return 0;
+  const [operand] = settings.operands;
+  if (operand !== undefined) throw usageFailure(`aep status takes only options, not ${quote(operand)}`);
+
+  const access = { endpoint: endpointOf(settings), token: await tokenOf(settings) };
+  const wait = settings.get(REPORT.wait);
+  const patience = settings.get(REPORT.timeout) || (wait ? Infinity : requestedRetries(settings));
+  const retry = patience > 0 && !settings.get(LOCK_CLIENT.noRetry);
+  const timeoutMs = patience || SINGLE_TRY_MS;
+  const status = await fetchStatus(access, { wait, retry, timeoutMs, signal: abortOnStop() });
+
+  print(settings.get(REPORT.json) ? jsonLine(status) : renderStatus(status));
+  if (status.done || !wait) return 0;
+  const awaited = unreadyIds(status).slice(0, MAX_NAMED_IDS).join(", ") || "a first client";
+  throw new Failure(`timed out after ${formatDuration(timeoutMs)} waiting for ${awaited}`);
+}
+
+/** A person at a terminal wants an answer now, so a client's default retries do not apply. */
+function requestedRetries(settings: Settings): number {
+  return settings.has(LOCK_CLIENT.retries) || settings.has(LOCK_CLIENT.retryDelay) ? retryBudgetOf(settings) : 0;
+}

@@ -1,0 +1,31 @@
+// Every bound and period of the lock. docs/protocol.md states them.
+
+export const MAX_ID_LENGTH = 255;
+export const MAX_REPLICAS = 100_000;
+/** Ids in one `--lock-after`. */
+export const MAX_DEPENDENCIES = 64;
+export const MAX_CONNECTIONS = 16_384;
+/** Ids outside the order that are remembered once their clients have gone. */
+export const MAX_IDLE_IDS = 10_000;
+
+export const MAX_REQUEST_BYTES = 64 * 1024;
+/** The status of a full server is one line. */
+export const MAX_ANSWER_BYTES = 32 * 1024 * 1024;
+export const MAX_UNREAD_BYTES = 256 * 1024;
+/** Unfinished lines and unread output, over all connections. */
+export const MAX_BUFFERED_BYTES = 16 * 1024 * 1024;
+/** What one client is asked to remember of finished jobs. It has to fit into its hello. */
+export const MAX_MEMO_LENGTH = 8 * 1024;
+
+export const HELLO_MS = 10_000;
+export const PING_MS = 4000;
+export const SILENCE_MS = 12_000;
+
+/** How long a place is kept for a holder who may be reconnecting: after a closed connection, and at the server's start. */
+export const RECONNECT_MS = 900;
+/** The same at the start of a server whose clients say that the places were taken. */
+export const RECOVERY_MS = 10_000;
+/** How long a place is kept for a holder who fell silent. */
+export const CUT_OFF_MS = 60_000;
+/** How long a finished job keeps trying to say so, when a server has already heard that it was ready. */
+export const LAST_WORD_MS = 3000;

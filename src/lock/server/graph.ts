@@ -1,0 +1,156 @@
+import { nearest } from "../../base/nearest.ts";
+import type { Clock } from "../clock.ts";
+import { MAX_IDLE_IDS, MAX_MEMO_LENGTH } from "../limits.ts";
+import type { Standing } from "../messages.ts";
+import { type Queue, Service } from "./model.ts";
+import type { ServerPlan } from "./order.ts";
+
+const MAX_NAMED_IDS = 10;
+/** Finding the nearest id costs a pass over the order, which strangers must not be able to ask for without end. */
+const MAX_COMPARISONS = 100_000;
+
+export interface Step {
+  readonly services: readonly Service[];
+  readonly unready: Set<Service>;
+}
+
+/** The ids, and who depends on whom through the order and through `--lock-after`. */
+export class Graph {
+  readonly steps: readonly Step[];
+  readonly services = new Map<string, Service>();
+  /** How many steps from the start are done now. It falls when an app does. */
+  stepsDone = 0;
+  readonly #plan: ServerPlan;
+  readonly #clock: Clock;
+  readonly #orderIds: readonly string[];
+  /** The queues behind each gate. */
+  readonly #gated: Set<Queue>[];
+  /** Ids outside the order that nobody uses, the longest unused first. */
+  readonly #idle = new Set<Service>();
+  #comparisons = 0;
+
+  constructor(plan: ServerPlan, clock: Clock) {
+    this.#plan = plan;
+    this.#clock = clock;
+    this.steps = plan.order.map((entries, step) => {
+      const services = entries.map(({ id, needed }) => new Service(id, clock.now(), { step, needed }));
+      for (const service of services) this.services.set(service.id, service);
+      return { services, unready: new Set(services) };
+    });
+    this.#orderIds = [...this.services.keys()];
+    this.#gated = Array.from({ length: this.steps.length + 1 }, () => new Set());
+  }
+
+  get isDone(): boolean {
+    return this.stepsDone === this.steps.length;
+  }
+
+  service(id: string): Service {
+    let service = this.services.get(id);
+    if (service === undefined) {
+      service = new Service(id, this.#clock.now());
+      this.services.set(id, service);
+      this.#comparisons += this.#orderIds.length;
+      if (this.#comparisons <= MAX_COMPARISONS) service.nearest = nearest(id, this.#orderIds);
+    }
+    this.#idle.delete(service);
+    return service;
+  }
+
+  /** Counts one more client into the queue for that id and those dependencies. */
+  enter(id: string, afterIds: readonly string[]): Queue {
+    const service = this.service(id);
+    const key = JSON.stringify(afterIds);
+    let queue = service.queues.get(key);
+    if (queue === undefined) {
+      const after = afterIds.map((id) => this.service(id));
+      queue = { key, service, gate: this.#gateOf(service, after), after, waiting: new Set(), size: 0 };
+      service.queues.set(key, queue);
+      for (const dependency of after) dependency.dependents.add(queue);
+      if (queue.gate !== undefined) this.#gated[queue.gate]!.add(queue);
+    }
+    queue.size++;
+    return queue;
+  }
+
+  exit(queue: Queue): void {
+    if (--queue.size > 0) return;
+    queue.service.queues.delete(queue.key);
+    if (queue.gate !== undefined) this.#gated[queue.gate]!.delete(queue);
+    for (const dependency of queue.after) dependency.dependents.delete(queue);
+    for (const service of [queue.service, ...queue.after]) this.#retire(service);
+  }
+
+  /** Records that an id has become ready or ceased to be. Returns the queues that this may have opened. */
+  setReady(service: Service, isReady: boolean): Queue[] {
+    service.isReady = isReady;
+    const step = service.step === undefined ? undefined : this.steps[service.step]!;
+    if (!isReady) {
+      step?.unready.add(service);
+      this.stepsDone = Math.min(this.stepsDone, service.step ?? Infinity);
+      return [];
+    }
+    step?.unready.delete(service);
+    const opened = [...service.dependents];
+    while (this.steps[this.stepsDone]?.unready.size === 0) {
+      for (const queue of this.#gated[++this.stepsDone]!) opened.push(queue);
+    }
+    return opened;
+  }
+
+  isOpen({ gate, after }: Queue): boolean {
+    return gate !== undefined && gate <= this.stepsDone && after.every(({ isReady }) => isReady);
+  }
+
+  /** The first few ids that a client behind this gate, with these dependencies, waits for. */
+  unready({ gate = 0, after }: Pick<Queue, "gate" | "after">): string[] {
+    const ids = new Set(after.filter(({ isReady }) => !isReady).map(({ id }) => id));
+    for (let step = this.stepsDone; step < gate; step++) {
+      for (const { id } of this.steps[step]!.unready) {
+        if (ids.size >= MAX_NAMED_IDS) return [...ids];
+        ids.add(id);
+      }
+    }
+    return [...ids];
+  }
+
+  *dependencies({ gate = 0, after }: Queue): Generator<Service> {
+    yield* after;
+    for (let step = 0; step < gate; step++) yield* this.steps[step]!.services;
+  }
+
+  dependsOn({ gate = 0, after }: Queue, service: Service): boolean {
+    return (service.step ?? Infinity) < gate || after.includes(service);
+  }
+
+  /** The reports that stand among a queue's dependencies, as far as a hello has room for them. */
+  memo(queue: Queue): Standing[] {
+    const memo: Standing[] = [];
+    let length = 0;
+    for (const { id, readiness } of this.dependencies(queue)) {
+      const standing = readiness.memo(id);
+      if (standing === undefined) continue;
+      length += JSON.stringify(standing).length;
+      if (length > MAX_MEMO_LENGTH) break;
+      memo.push(standing);
+    }
+    return memo;
+  }
+
+  #gateOf(service: Service, after: readonly Service[]): number | undefined {
+    if (service.step !== undefined) return service.step;
+    const { unknownIds } = this.#plan;
+    if (unknownIds === "runlast") return this.steps.length;
+    return unknownIds === "run" || after.length > 0 ? 0 : undefined;
+  }
+
+  #retire(service: Service): void {
+    if (service.step !== undefined || service.places || service.queues.size + service.dependents.size > 0) return;
+    if (service.milestones.arrived === undefined && !service.isReady) return void this.services.delete(service.id);
+    this.#idle.add(service);
+    if (this.#idle.size <= MAX_IDLE_IDS) return;
+    const [oldest] = this.#idle;
+    this.#idle.delete(oldest!);
+    this.services.delete(oldest!.id);
+  }
+}

@@ -1,0 +1,78 @@
+import { formatDuration } from "../../base/duration.ts";
+import { log } from "../../base/log.ts";
+import { quote } from "../../base/printable.ts";
+import type { Clock } from "../clock.ts";
+import type { Graph } from "./graph.ts";
+import type { Queue, Service } from "./model.ts";
+import { formatEntry } from "./order.ts";
+
+const MAX_NAMED_IDS = 10;
+const COMPLAINTS_PER_PERIOD = 20;
+const COMPLAINT_PERIOD_MS = 10_000;
+
+/** The server's log, and the times behind it. It speaks of ids and steps, so replicas do not lengthen it. */
+export class Journal {
+  /** When this round of the order began. */
+  beganAt: number;
+  readonly #graph: Graph;
+  readonly #clock: Clock;
+  #stepsLogged = 0;
+  #stepBeganAt: number;
+  #complaints = 0;
+  #complaintsSince = -Infinity;
+
+  constructor(graph: Graph, clock: Clock) {
+    this.#graph = graph;
+    this.#clock = clock;
+    this.beganAt = this.#stepBeganAt = clock.now();
+  }
+
+  arrived({ service, gate }: Queue): void {
+    if (service.milestones.arrived !== undefined) return;
+    service.milestones.arrived = this.#clock.now();
+    if (gate !== undefined) return;
+    const hint = service.nearest === undefined ? "" : `; did you mean ${service.nearest}?`;
+    this.complain(`the id ${quote(service.id)} is not in the order and is kept waiting${hint}`);
+  }
+
+  released({ id, milestones }: Service): void {
+    if (milestones.released !== undefined) return;
+    milestones.released = this.#clock.now();
+    log.info(`released ${id}`);
+  }
+
+  readinessChanged(service: Service): void {
+    const now = service.changedAt = this.#clock.now();
+    const { id, isReady, milestones } = service;
+    if (!isReady) return log.info(`${id} is no longer ready`);
+    if (milestones.ready !== undefined) log.info(`${id} is ready again`);
+    else if (milestones.released === undefined) log.info(`${id} was ready before this server started`);
+    else log.info(`${id} is ready, after ${formatDuration(now - milestones.released)}`);
+    milestones.ready ??= now;
+    while (this.#stepsLogged < this.#graph.stepsDone) this.#stepDone(now);
+  }
+
+  restarted(): void {
+    log.info("starting the order over");
+    this.beganAt = this.#stepBeganAt = this.#clock.now();
+    this.#stepsLogged = 0;
+  }
+
+  /** A warning that strangers can cause, and so must not be able to flood the log with. */
+  complain(message: string): void {
+    const now = this.#clock.now();
+    if (now - this.#complaintsSince > COMPLAINT_PERIOD_MS) [this.#complaintsSince, this.#complaints] = [now, 0];
+    if (++this.#complaints <= COMPLAINTS_PER_PERIOD) log.warn(message);
+    else if (this.#complaints === COMPLAINTS_PER_PERIOD + 1) log.warn("more such warnings are left out for a while");
+  }
+
+  #stepDone(now: number): void {
+    const { steps } = this.#graph;
+    const { services } = steps[this.#stepsLogged++]!;
+    const names = services.slice(0, MAX_NAMED_IDS).map(formatEntry).join("||") +
+      (services.length > MAX_NAMED_IDS ? "||…" : "");
+    log.info(`step ${this.#stepsLogged}/${steps.length} (${names}) took ${formatDuration(now - this.#stepBeganAt)}`);
+    this.#stepBeganAt = now;
+    if (this.#stepsLogged === steps.length) log.info(`the order is done, after ${formatDuration(now - this.beganAt)}`);
+  }
+}

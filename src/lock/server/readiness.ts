@@ -1,0 +1,65 @@
+import type { Standing } from "../messages.ts";
+
+/** Who counts towards one id being ready. No instance counts twice. */
+export class Readiness {
+  readonly #needed: number;
+  /** Ready for as long as they say so. */
+  readonly #live = new Set<string>();
+  /** Finished jobs and App::aep clients, whose reports stand. Never more than are needed. */
+  readonly #standing = new Set<string>();
+  /** Those of them that are known to be finished jobs, and so may outlast a reboot. */
+  readonly #jobs = new Set<string>();
+  #settled = false;
+  /** Taken to be ready on the word of a client that an App::aep server released. */
+  presumed = false;
+
+  constructor(needed: number) {
+    this.#needed = needed;
+  }
+
+  get isMet(): boolean {
+    return this.#settled || this.presumed || this.#live.size + this.#standing.size >= this.#needed;
+  }
+
+  get jobs(): readonly string[] {
+    return [...this.#jobs];
+  }
+
+  /** What a client should remember for the next server, if anything. */
+  memo(id: string): Standing | undefined {
+    if (this.#settled || this.presumed) return { id };
+    return this.#standing.size > 0 ? { id, instances: [...this.#standing] } : undefined;
+  }
+
+  rise(instance: string): void {
+    if (!this.#standing.has(instance)) this.#live.add(instance);
+  }
+
+  fall(instance: string): void {
+    this.#live.delete(instance);
+  }
+
+  /** Makes a report permanent. Returns whether that is news. */
+  stand(instance: string): boolean {
+    if (this.#settled || this.#standing.has(instance)) return false;
+    this.#live.delete(instance);
+    this.#standing.add(instance);
+    this.#settled = this.#standing.size >= this.#needed;
+    return true;
+  }
+
+  /** Returns whether the list of jobs has changed. */
+  finish(instance: string): boolean {
+    if (this.#jobs.size >= this.#needed || this.#jobs.has(instance)) return false;
+    this.#jobs.add(instance);
+    return true;
+  }
+
+  /** Takes in what `memo` gave under an earlier server. Returns whether any of it is news. */
+  recall({ instances }: Standing): boolean {
+    if (instances !== undefined) return instances.filter((instance) => this.stand(instance)).length > 0;
+    const isNews = !this.#settled;
+    this.#settled = true;
+    return isNews;
+  }
+}

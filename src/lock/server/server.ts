@@ -1,0 +1,252 @@
+import { formatDuration } from "../../base/duration.ts";
+import type { Clock } from "../clock.ts";
+import { describeCycle } from "../ids.ts";
+import { CUT_OFF_MS, HELLO_MS, MAX_CONNECTIONS, RECONNECT_MS, SILENCE_MS } from "../limits.ts";
+import { announcesExtensions, EXTENSIONS, type Peer, type Received, type ServerMessage } from "../messages.ts";
+import { STAGES, type Standing } from "../messages.ts";
+import { Deadlines } from "./deadlines.ts";
+import { idOf, readHello } from "./hello.ts";
+import type { Member } from "./model.ts";
+import type { ServerPlan } from "./order.ts";
+import { healthOf, isComplete, statusOf } from "./report.ts";
+import { Scheduler } from "./scheduler.ts";
+
+/** This many released clients hear of a finished job at once. The others do with their next heartbeat. */
+const PROMPT_WITNESSES = 32;
+
+export interface ServerHost {
+  /** Tells this server from its predecessors. */
+  readonly name: string;
+  readonly clock: Clock;
+  /** The finished jobs that an earlier server saved. */
+  readonly jobs: readonly Required<Standing>[];
+  saveJobs?(jobs: readonly Required<Standing>[]): void;
+  /** The order is done. Called after every event that leaves it so; `isOwing` while clients still wait. */
+  orderDone(isOwing: boolean): void;
+}
+
+/** One connection. */
+export interface Session {
+  readonly peer: Peer<ServerMessage>;
+  /** Undefined until its hello. */
+  dialect?: "App::aep" | "aep";
+  member?: Member;
+  /** Of two connections of one client, the one with the higher serial is the newer. */
+  serial: number;
+  /** The last `wait` or `standing` that it was sent. */
+  lastNews?: string;
+}
+
+/** The server's side of the protocol. It does no I/O: connections and messages are told to it. */
+export class LockServer {
+  readonly #plan: ServerPlan;
+  readonly #host: ServerHost;
+  readonly #scheduler: Scheduler;
+  readonly #sessions = new Set<Session>();
+  readonly #byInstance = new Map<string, Session>();
+  /** Released clients that have dependencies, and so can tell the next server about them. */
+  readonly #witnesses = new Set<Session>();
+  readonly #awaitingCompletion = new Set<Session>();
+  readonly #helloDue: Deadlines<Session>;
+  readonly #pingDue: Deadlines<Session>;
+  #standingChanged = false;
+  #hellos = 0;
+
+  constructor(plan: ServerPlan, host: ServerHost) {
+    this.#plan = plan;
+    this.#host = host;
+    const { name, clock } = host;
+    const hooks = {
+      standingChanged: () => void (this.#standingChanged = true),
+      jobsChanged: () => host.saveJobs?.(this.#scheduler.jobs()),
+      timePassed: () => this.#settle(),
+    };
+    this.#scheduler = new Scheduler(plan, { name, clock, hooks });
+    this.#helloDue = new Deadlines(HELLO_MS, clock, (session) => this.#drop(session, 0));
+    this.#pingDue = new Deadlines(SILENCE_MS, clock, (session) => {
+      this.complain(session, `has been silent for ${formatDuration(SILENCE_MS)}`);
+      this.#drop(session, CUT_OFF_MS);
+      this.#settle();
+    });
+    this.#scheduler.restoreJobs(host.jobs);
+    this.#settle();
+  }
+
+  /** Greets a new connection. Undefined when there is no room for it. */
+  connected(peer: Peer<ServerMessage>, challenge?: string): Session | undefined {
+    const session: Session = { peer, serial: 0 };
+    if (this.#sessions.size >= MAX_CONNECTIONS && !this.makeRoom()) {
+      this.complain(session, `is turned away: there are ${MAX_CONNECTIONS} connections`);
+      peer.close();
+      return undefined;
+    }
+    this.#sessions.add(session);
+    this.#helloDue.renew(session);
+    peer.send({ event: "hello", aep: EXTENSIONS, challenge });
+    return session;
+  }
+
+  /** Drops the oldest connection that has not said hello, if there is one. */
+  makeRoom(): boolean {
+    const stranger = this.#helloDue.soonest;
+    if (stranger) this.#drop(stranger, 0);
+    return stranger !== undefined;
+  }
+
+  receive(session: Session, message: Received): void {
+    if (!this.#sessions.has(session)) return;
+    if (session.dialect === "aep") this.#pingDue.renew(session);
+    const { member, peer } = session;
+    if (message.event === "health_check") {
+      if (session.dialect === undefined) this.#helloDue.renew(session);
+      peer.send({ event: "health_status", ...healthOf(this.#scheduler.graph, this.#sessions.size) });
+    } else if (message.event === "hello") {
+      if (session.dialect === undefined) this.#hello(session, message);
+    } else if (message.event === "trigger_ok") {
+      if (member && (idOf(message) ?? member.queue.service.id) === member.queue.service.id) {
+        this.#report(session, "ready");
+      }
+    } else if (session.dialect === "aep") {
+      this.#receiveExtension(session, message);
+    }
+    this.#settle();
+  }
+
+  disconnected(session: Session): void {
+    // An App::aep client never comes back.
+    this.#drop(session, session.dialect === "aep" ? RECONNECT_MS : 0);
+    this.#settle();
+  }
+
+  refuse(session: Session, hello: Received, reason: string): void {
+    this.complain(session, `is refused: ${reason}`);
+    if (announcesExtensions(hello)) session.peer.send({ event: "refused", reason });
+    this.#drop(session, 0);
+  }
+
+  complain({ peer, member }: Session, problem: string): void {
+    this.#scheduler.journal.complain(`${member?.queue.service.id ?? "a client"} at ${peer.name} ${problem}`);
+  }
+
+  /** Tells the clients that the order is over, so that they do not wait for this server to come back. */
+  sayGoodbye(): void {
+    for (const { dialect, peer } of this.#sessions) if (dialect === "aep") peer.send({ event: "bye" });
+  }
+
+  /** Takes no more messages, and releases nobody as the connections close. */
+  stop(): void {
+    for (const session of this.#sessions) {
+      this.#helloDue.cancel(session);
+      this.#pingDue.cancel(session);
+    }
+    this.#sessions.clear();
+  }
+
+  #receiveExtension(session: Session, message: Received): void {
+    if (message.event === "stage") {
+      this.#report(session, message.stage);
+    } else if (message.event === "ping") {
+      session.peer.send({ event: "pong" });
+      this.#sendNews(session);
+    } else if (message.event === "status") {
+      session.peer.send({ event: "status_report", status: statusOf(this.#scheduler, this.#host.clock.now()) });
+      if (message.wait === true) this.#awaitingCompletion.add(session);
+    }
+  }
+
+  #hello(session: Session, hello: Received): void {
+    const extended = announcesExtensions(hello);
+    if (hello.lock_id === undefined) return extended ? this.#welcome(session, "aep") : undefined;
+    const applicant = readHello(hello, `${this.#host.name}.${++this.#hellos}`);
+    if ("problem" in applicant) return this.refuse(session, hello, applicant.problem);
+
+    session.serial = typeof hello.serial === "number" ? hello.serial : 0;
+    const earlier = this.#byInstance.get(applicant.instance);
+    if (earlier && earlier.serial > session.serial) return this.#drop(session, 0);
+    if (earlier) this.#drop(earlier, RECONNECT_MS);
+
+    const member = this.#scheduler.enrol(applicant, {
+      released: () => this.#release(session),
+      heldBack: () => this.#sendNews(session),
+    });
+    if ("cycle" in member) return this.refuse(session, hello, describeCycle(member.cycle));
+    session.member = member;
+    this.#byInstance.set(member.instance, session);
+    this.#welcome(session, extended ? "aep" : "App::aep");
+    this.#scheduler.admit(member, applicant);
+    this.#acknowledge(session);
+  }
+
+  #welcome(session: Session, dialect: "App::aep" | "aep"): void {
+    session.dialect = dialect;
+    this.#helloDue.cancel(session);
+    if (dialect === "aep") this.#pingDue.renew(session);
+  }
+
+  #report(session: Session, claim: unknown): void {
+    const stage = STAGES.find((stage) => stage === claim);
+    if (stage && session.member && this.#scheduler.report(session.member, stage)) this.#acknowledge(session);
+  }
+
+  #acknowledge(session: Session): void {
+    const { stage, extended } = session.member!;
+    if (extended && (stage === "ready" || stage === "finished")) session.peer.send({ event: "noted", stage });
+    this.#sendNews(session);
+  }
+
+  #release(session: Session): void {
+    const { extended, queue, round } = session.member!;
+    if (!extended) return session.peer.send({ event: "run" });
+    const standing = this.#scheduler.graph.memo(queue);
+    session.lastNews = JSON.stringify({ event: "standing", standing });
+    session.peer.send({ event: "run", round, standing });
+    if (queue.gate || queue.after.length > 0) this.#witnesses.add(session);
+  }
+
+  /** Tells a waiting client what it waits for, and a released one what to remember, unless it knows. */
+  #sendNews(session: Session): void {
+    const { member } = session;
+    if (!member?.extended) return;
+    const { queue, stage } = member;
+    const isWitness = stage !== "waiting" && (Boolean(queue.gate) || queue.after.length > 0);
+    if (isWitness) this.#witnesses.add(session);
+    else if (stage !== "waiting") return;
+    const news: ServerMessage = isWitness
+      ? { event: "standing", standing: this.#scheduler.graph.memo(queue) }
+      : { event: "wait", ...this.#scheduler.obstacle(queue) };
+    const text = JSON.stringify(news);
+    if (text !== session.lastNews) session.peer.send(news);
+    session.lastNews = text;
+  }
+
+  #drop(session: Session, keepPlaceMs: number): void {
+    if (!this.#sessions.delete(session)) return;
+    session.peer.close();
+    this.#helloDue.cancel(session);
+    this.#pingDue.cancel(session);
+    this.#witnesses.delete(session);
+    this.#awaitingCompletion.delete(session);
+    if (session.member === undefined) return;
+    this.#byInstance.delete(session.member.instance);
+    this.#scheduler.remove(session.member, keepPlaceMs);
+  }
+
+  /** What follows from an event as a whole. */
+  #settle(): void {
+    const scheduler = this.#scheduler;
+    if (this.#standingChanged) {
+      this.#standingChanged = false;
+      for (const session of this.#witnesses.values().take(PROMPT_WITNESSES)) this.#sendNews(session);
+    }
+    if (!scheduler.graph.isDone) return;
+    if (this.#awaitingCompletion.size > 0 && isComplete(scheduler)) {
+      const status = statusOf(scheduler, this.#host.clock.now());
+      for (const { peer } of this.#awaitingCompletion) peer.send({ event: "status_report", status });
+      this.#awaitingCompletion.clear();
+    }
+    this.#host.orderDone(scheduler.owed > 0);
+    if (this.#plan.exhaustAction === "restart" && scheduler.owed === 0 && this.#plan.order.length > 0) {
+      scheduler.startOver();
+    }
+  }
+}
