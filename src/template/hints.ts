@@ -16,6 +16,7 @@ const HINTS: readonly (readonly [RegExp, string])[] = [
   [/^(?:end(?:if|for|range|with|define)|fi|done)\b/, "every block ends with a plain end"],
   [/^(?:elif|elsif|elseif)\b/, "write else if"],
   [/^(?:for|foreach|each)\b/, "loops are written with range"],
+  [/^(?:include|required|tpl|toYaml|fromYaml|lookup)\b/, "Helm has that function, but Sprig does not"],
   [/^(?:null|None)\b/, "write nil"],
   [/^define\b/, "define must stand outside every other block"],
   [/^Env\b/, "write .Env, with a dot"],
@@ -26,14 +27,14 @@ const HINTS: readonly (readonly [RegExp, string])[] = [
   [/^\[/, 'look items up with index, as in: index .Env "NAME"'],
   [/^-[a-zA-Z]/, 'a key with a dash needs index, as in: index .Env "a-b"; a trim mark needs a space beside it'],
   [/^\{/, "actions do not nest: use parentheses, or other delimiters with -delims"],
-  [/^\}/, "the closing delimiter is incomplete"],
+  [/^\}(?!\})/, "the closing delimiter is incomplete"],
   [/^=/, "put spaces around ="],
   [/^[,(]/, 'arguments are separated by spaces, as in: printf "%d" (len $a)'],
-  [/^\d+[a-zA-Z]/, "text goes in double quotes"],
+  [/^\d+(?:\.\d+\.|[g-wyzG-WYZ])/, "text goes in double quotes"],
 ];
 
 export function hintFor(error: TemplateError, functionNames: Iterable<string>): string | undefined {
-  if (error.openedAt !== undefined || error.message.includes("limit")) return undefined;
+  if (error.openedAt !== undefined || /the limit of|comment/.test(error.message)) return undefined;
   const text = toText(error.source!.text.slice(error.at, error.at + LOOK_AHEAD_BYTES));
   const hint = HINTS.find(([pattern]) => pattern.test(text))?.[1];
   const { unknownFunction } = error;

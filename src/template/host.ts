@@ -19,7 +19,7 @@ export function createHost(environment: Environment, checkpoint?: () => void): H
       if (!names) throw new FunctionError("no such file or directory");
       return names.sort();
     },
-    now: () => BigInt(Date.now()) * 1_000_000n,
+    now: () => Temporal.Now.instant().epochNanoseconds,
     lookUpHost: (name) => lookUpHost(toText(name)),
     warn: log.warn,
     checkpoint(): void {

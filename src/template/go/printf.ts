@@ -22,6 +22,7 @@ class FormatReader {
   #hasBadIndex = false;
   /** Whether the last thing read was an argument's number, such as `[2]`. */
   #afterIndex = false;
+  #lastClose: number | undefined;
 
   constructor(readonly format: ByteString, readonly values: readonly Value[]) {}
 
@@ -110,7 +111,9 @@ class FormatReader {
     this.#afterIndex = false;
     if (this.format[this.#at] !== "[") return;
     this.#isReordered = true;
-    const close = this.format.length - this.#at < 3 ? -1 : this.format.indexOf("]", this.#at);
+    this.#lastClose ??= this.format.lastIndexOf("]");
+    const isClosed = this.#lastClose > this.#at && this.format.length - this.#at > 2;
+    const close = isClosed ? this.format.indexOf("]", this.#at) : -1;
     const digits = close < 0 ? "" : this.format.slice(this.#at + 1, close);
     this.#at = Math.max(close, this.#at) + 1;
     this.#afterIndex = /^\d+$/.test(digits) && Number(digits.slice(0, -1)) <= MAX_NUMBER;

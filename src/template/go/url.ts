@@ -55,6 +55,7 @@ export function parseUrl(text: ByteString, laxColons = false): Url {
   url.forceQuery = query === "";
   url.rawQuery = query ?? "";
 
+  if (address === "*") return { ...url, path: address };
   if (!rest.startsWith("/")) {
     if (scheme) return { ...url, opaque: rest };
     if (/^[^/]*:/.test(rest)) throw new FunctionError("the URL has a colon but no scheme, such as http://");

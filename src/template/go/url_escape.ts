@@ -35,5 +35,6 @@ export function hasBadEscape(text: ByteString): boolean {
 
 export function unescape(text: ByteString): ByteString {
   if (hasBadEscape(text)) throw new FunctionError("the URL has a % that two hex digits do not follow; write it as %25");
-  return text.replace(/%(..)/g, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
+  // Unlike decodeURIComponent, this gives one character for each byte.
+  return globalThis.unescape(text);
 }

@@ -1,6 +1,5 @@
 // Applies one directive of printf to one value, and to each of its parts.
-import { type ByteString, runeAt, toBytes } from "../values/byte_string.ts";
-import { checkStringSize } from "../values/limits.ts";
+import { type ByteString, mapRunes, runeAt, toBytes } from "../values/byte_string.ts";
 import {
   Channel,
   Complex,
@@ -108,8 +107,8 @@ function firstRunes(text: ByteString, count: number): ByteString {
 
 function hexDump(text: ByteString, { verb, sharp, space }: Directive): ByteString {
   const prefix = sharp && text ? "0x" : "";
-  const separator = space ? ` ${prefix}` : "";
-  checkStringSize(text.length * (2 + separator.length));
-  const dump = prefix + toBytes(text).toHex().replace(/..(?!$)/g, `$&${separator}`);
+  const dump = space
+    ? mapRunes(text, /[^]/, (rune) => toBytes(rune).toHex().replace(/../g, ` ${prefix}$&`)).slice(1)
+    : prefix + toBytes(text).toHex();
   return verb === "X" ? dump.toUpperCase() : dump;
 }

@@ -57,7 +57,7 @@ interface Exits {
 export function compileProgram({ source, body }: Definition, settings: Settings): Program {
   const compiler = new Compiler(new ExpressionCompiler(settings));
   compiler.block(body, { break: [], continue: [] });
-  return { source, instructions: compiler.instructions, slotCount: compiler.expressions.slotCount };
+  return { source, instructions: compiler.instructions, slotCount: compiler.expressions.variables.slotCount };
 }
 
 class Compiler {
@@ -68,7 +68,7 @@ class Compiler {
 
   block(nodes: readonly Node[], exits: Exits, dotSlot = this.expressions.dotSlot): void {
     const { expressions } = this;
-    const closeScope = expressions.variables.open();
+    const closeScope = expressions.variables.scopes.open();
     const outerDot = expressions.dotSlot;
     expressions.dotSlot = dotSlot;
     for (const node of nodes) this.#node(node, exits);
@@ -92,7 +92,7 @@ class Compiler {
         exits[node.kind].push(this.#emit("jump", node.at));
         return;
       default: {
-        const closeScope = this.expressions.variables.open();
+        const closeScope = this.expressions.variables.scopes.open();
         if (node.kind === "range") this.#range(node, exits);
         else this.#choice(node, exits);
         closeScope();
@@ -102,7 +102,7 @@ class Compiler {
 
   #choice({ kind, at, branches, otherwise }: Control, exits: Exits): void {
     const finished: Instruction[] = [];
-    const slot = this.expressions.slotCount++;
+    const slot = this.expressions.variables.newSlot();
     for (const branch of branches) {
       const test = this.#emit("test", branch.pipeline.at, branch.pipeline);
       test.slot = slot;
@@ -118,8 +118,8 @@ class Compiler {
     const { expressions } = this;
     const { pipeline, body } = branches[0]!;
     const start = this.#emit("range", pipeline.at, pipeline);
-    const [item, key] = pipeline.variables.map((name) => expressions.variables.find(name)).reverse();
-    const loop = start.loop = { cursor: this.#loopCount++, dot: expressions.slotCount++, key, item };
+    const [item, key] = pipeline.variables.map((name) => expressions.variables.scopes.find(name)?.slot).reverse();
+    const loop = start.loop = { cursor: this.#loopCount++, dot: expressions.variables.newSlot(), key, item };
     const exits: Exits = { break: [], continue: [] };
     const bodyStart = this.instructions.length;
     this.block(body, exits, loop.dot);

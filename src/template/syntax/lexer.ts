@@ -1,5 +1,5 @@
 // Cuts a template into tokens, one at a time. Comments and trimmed white space end here.
-import { type ByteString, isAscii, runeAt, toText } from "../values/byte_string.ts";
+import { type ByteString, fromText, isAscii, runeAt, toText } from "../values/byte_string.ts";
 import { TemplateError } from "./source.ts";
 
 export type Delimiters = readonly [left: ByteString, right: ByteString];
@@ -27,7 +27,7 @@ const UNSIGNED = "(?:0x[\\da-f_]*(?:\\.[\\da-f_]*)?(?:p[-+]?[\\d_]*)?|0o[0-7_]*(
   "|[\\d_]*(?:\\.[\\d_]*)?(?:e[-+]?[\\d_]*)?)i?";
 const NUMBER = new RegExp(`[-+]?${UNSIGNED}(?:[-+]${UNSIGNED})?`, "iy");
 /** Made on first use: Unicode's tables cost start-up time. */
-let letters: RegExp | undefined;
+let notInNames: RegExp | undefined;
 
 export class Lexer {
   readonly #text: ByteString;
@@ -68,9 +68,9 @@ export class Lexer {
         return this.#take("open", inside);
       }
       const close = text.indexOf("*/", inside + 2);
-      if (close < 0) throw new TemplateError("unclosed comment", open);
+      if (close < 0) throw new TemplateError("unclosed comment", inside);
       this.#at = this.#pastClose(close + 2);
-      if (this.#at < 0) throw new TemplateError("a comment must end right at the closing delimiter", open);
+      if (this.#at < 0) throw new TemplateError("a comment must end right at the closing delimiter", inside);
     }
   }
 
@@ -123,10 +123,8 @@ export class Lexer {
     NAME.lastIndex = start;
     const name = NAME.exec(this.#text)![0];
     if (isAscii(name)) return start + name.length;
-    letters ??= new RegExp("^[_\\p{L}\\p{Nd}]$", "u");
-    let end = start;
-    for (let rune; letters.test(toText(rune = runeAt(this.#text, end)));) end += rune.length;
-    return end;
+    notInNames ??= new RegExp("[^_\\p{L}\\p{Nd}]", "u");
+    return start + fromText(toText(name).split(notInNames, 1)[0]!).length;
   }
 
   #number(): Token {

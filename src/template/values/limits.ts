@@ -16,9 +16,9 @@ export const MAX_TOKENS = 2_000_000;
 /** For templates that call templates: Go's own bound. */
 export const MAX_CALL_DEPTH = 100_000;
 /** For the actions, turns of loops and function calls of one rendering. */
-export const MAX_STEPS = 200_000_000;
+export const MAX_STEPS = 100_000_000;
 /** For all the values of a rendering together. */
-export const MAX_MEMORY_BYTES = 768 * MEBIBYTE;
+export const MAX_MEMORY_BYTES = 512 * MEBIBYTE;
 
 /** Past a limit. A function that turns its errors into an empty result lets this one through. */
 export class LimitError extends FunctionError {}
