@@ -41,7 +41,7 @@ async function portToCommand(argvFor: (port: number) => string[], openingMs: num
   const pause = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
   await Promise.race([child.stderr.getReader().read(), pause(200)]);
   await pause(openingMs);
-  using _listener = Deno.listen(spare.addr);
+  using _listener = Deno.listen({ ...spare.addr, transport: "tcp" });
   const openedAt = performance.now();
   await child.stdout.getReader().read();
   const elapsed = performance.now() - openedAt;

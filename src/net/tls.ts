@@ -36,7 +36,7 @@ function startTlsSocket(connection: Connection, host: string, options: TlsOption
   return new Promise((resolve, reject) => {
     const socket = connect(socketOptions(connection, host, options), () => resolve(socket));
     socket.on("error", (error) => reject(explainTls(error)));
-    socket.on("close", () => reject(new Error("the connection was closed during the TLS handshake")));
+    socket.on("close", () => reject(new Error("the connection was closed without an answer")));
   });
 }
 

@@ -6,8 +6,8 @@ const REASONS: readonly (readonly [pattern: RegExp, reason: string])[] = [
   [/certificate has expired/, "the certificate has expired"],
   [/certificate is not yet valid/, "the certificate is not valid yet"],
   [/CertificateRequired/, "the server asks for a client certificate"],
-  [/wrong version number|corrupt message/i, "the server does not speak TLS"],
-  [/before secure TLS connection/, "the connection was closed during the TLS handshake"],
+  [/InvalidContentType|UnknownProtocolVersion/, "the server does not speak TLS"],
+  [/before secure TLS connection/, "the connection was closed without an answer"],
 ];
 
 /** Puts the usual failures of `node:tls` into plain words, and leaves any other as it is. */

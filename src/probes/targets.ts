@@ -1,11 +1,12 @@
 // From the text that a user typed to something that can be tried.
-import { BadValue, reasonOf, usageFailure } from "../base/failure.ts";
+import { BadValue, usageFailure } from "../base/failure.ts";
 import { suggestion } from "../base/nearest.ts";
 import { quote } from "../base/printable.ts";
-import { redactAll, redactUrls } from "../base/redact.ts";
+import { redactUrls } from "../base/redact.ts";
 import { parseUrl, type Url } from "../net/url.ts";
 import * as file from "./file.ts";
 import type { ProbeOptions, Scheme, Target } from "./probe.ts";
+import { cleanReason, secretsOf } from "./reasons.ts";
 import * as tcp from "./tcp.ts";
 import * as unix from "./unix.ts";
 
@@ -22,7 +23,6 @@ const SCHEMES: readonly (readonly [names: readonly string[], load: () => Scheme 
   [["grpc", "grpcs"], () => import("./grpc.ts")],
 ];
 const BARE_ADDRESS = /^(?:\[[^\]]*\]|[^:/@]*):\d+$/;
-const MAX_REASON_LENGTH = 300;
 const MAX_TARGETS = 500;
 
 /** A bad URL is a usage failure, whose message calls it `what` and names its source. */
@@ -55,7 +55,7 @@ export async function prepareTarget(text: string, options: ProbeOptions): Promis
   return {
     label: redactUrls(text.trim()),
     check: (attempt) =>
-      check(attempt).catch((cause) => Promise.reject(new Error(cleanReason(reasonOf(cause), secrets), { cause }))),
+      check(attempt).catch((cause) => Promise.reject(new Error(cleanReason(cause, secrets), { cause }))),
   };
 }
 
@@ -68,24 +68,4 @@ function parseTarget(text: string): Url {
     throw new BadValue("expected a host with its port, such as db:5432, or a URL, such as http://web/health");
   }
   throw new BadValue(`unknown scheme ${scheme}${suggestion(scheme, names) || `; expected one of ${names.join(", ")}`}`);
-}
-
-function secretsOf({ scheme, user, password, query }: Url, { http }: ProbeOptions): string[] {
-  const isHttp = scheme.startsWith("http");
-  const loneUserIsSecret = isHttp || scheme.startsWith("redis");
-  const headerValues = isHttp ? http.headers.flatMap(([, value]) => [value, value.split(" ").at(-1)]) : [];
-  const candidates = [password ?? (loneUserIsSecret ? user : undefined), /(?:^|&)password=([^&]*)/.exec(query)?.[1]];
-  return [...candidates, ...headerValues].filter((secret): secret is string => Boolean(secret));
-}
-
-/** A reason may quote the server, and a server may quote what we sent. */
-function cleanReason(reason: string, secrets: readonly string[]): string {
-  let text = reason;
-  for (const secret of secrets.filter((secret) => reason.includes(secret))) {
-    // A short one also occurs by chance, inside other words.
-    const edge = secret.length < 6 ? "[a-zA-Z\\d]" : "[]";
-    text = text.replace(new RegExp(`(?<!${edge})${RegExp.escape(secret)}(?!${edge})`, "g"), redactAll());
-  }
-  text ||= "it failed without a reason";
-  return text.length > MAX_REASON_LENGTH ? `${text.slice(0, MAX_REASON_LENGTH)}…` : text;
 }

@@ -165,7 +165,7 @@ testWith(["openssl"], "gRPC", async () => {
     cert_chain: Buffer.from(certificates.server.cert),
   };
   await listen(plain, grpc.ServerCredentials.createInsecure(), health);
-  await listen(secure, grpc.ServerCredentials.createSsl(null, [identity]), health);
+  await listen(secure, grpc.ServerCredentials.createSsl(Buffer.from(certificates.ca.cert), [identity]), health);
   await listen(bare, grpc.ServerCredentials.createInsecure());
   await waiting.sees("the service is NOT_SERVING");
   health.setStatus("shop.Cart", "SERVING");
@@ -178,7 +178,7 @@ testWith(["openssl"], "gRPC", async () => {
     [`grpc://${plain}/absent`]: /does not know this service/,
     [`grpc://${bare}`]: /no health service/,
     [`grpcs://${secure}`]: UNTRUSTED,
-    [`grpc://${secure}`]: /without a gRPC answer|reset/,
+    [`grpc://${secure}`]: /closed without an answer/,
   });
   await assertVerdicts(loopback, { [`grpcs://${secure}`]: READY }, ["--cacert", certificates.ca.certFile]);
 });

@@ -83,7 +83,7 @@ Deno.test("a server without TLS is named as such", async () => {
   assert.equal(await verdictOf(`https://${plain.address}`, options), "the server does not speak TLS");
   assert.equal(
     await verdictOf(`https://${rude.address}`, options),
-    "the connection was closed during the TLS handshake",
+    "the connection was closed without an answer",
   );
 });
 

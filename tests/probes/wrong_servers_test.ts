@@ -1,6 +1,7 @@
 // No protocol probe may pass, hang or crash when something else is on the port.
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
+import { delay } from "../../src/base/time.ts";
 import { prepareTarget } from "../../src/probes/targets.ts";
 import { waitFor } from "../../src/probes/waiter.ts";
 import { eventually } from "../support/aep.ts";
@@ -24,13 +25,23 @@ Deno.test("a port that accepts and says nothing never passes, and is let go of",
   await eventually("all connections are closed", () => server.open.size === 0);
 });
 
-Deno.test("a port that hangs up or speaks HTTP never passes", async () => {
-  using rude = serve(() => {});
-  using web = serve((peer) => peer.send(response(400)));
+Deno.test("a port that hangs up, sooner or later, gives one reason and so one line", async () => {
+  using rude = serve((peer) => delay(peer.number % 3));
   for (const start of STARTS) {
-    for (const { address } of [rude, web]) assert.notEqual(await verdictOf(start + address, INSECURE), "ready", start);
+    for (let round = 0; round < 6; round++) {
+      assert.equal(
+        await verdictOf(start + rude.address, INSECURE),
+        "the connection was closed without an answer",
+        start,
+      );
+    }
   }
   assert.equal((await attempt(`mysql://u:p@${rude.address}`)).cost, "nothing");
+});
+
+Deno.test("a web server that refuses never passes", async () => {
+  using web = serve((peer) => peer.send(response(400)));
+  for (const start of STARTS) assert.notEqual(await verdictOf(start + web.address, INSECURE), "ready", start);
 });
 
 Deno.test("noise after a good beginning never passes", async () => {

@@ -53,5 +53,5 @@ export function call(connection: Connection, details: Call, attempt: Attempt): P
 }
 
 function notGrpc(): Error {
-  return new Error("the connection ended without a gRPC answer");
+  return new Error("the connection was closed without an answer");
 }

@@ -9,7 +9,7 @@ export async function logIn(transport: Transport, login: Login & { database: num
   const socket = { ...handOver(transport), connectTimeout: 0, reconnectStrategy: false } as const;
   const client = createClient({
     socket: transport.tls ? { ...socket, tls: true } : socket,
-    username: login.user,
+    username: login.user || undefined,
     password: login.password,
     database: login.database,
     // Servers of every age know these commands, and a restricted user needs no further rights.
