@@ -1,4 +1,9 @@
+import { decodeLossless } from "../base/bytes.ts";
+import { cString, syscall } from "../process/libc.ts";
+
 export const PERMISSION_BITS = 0o7777;
+/** The kernel's own limit. */
+const MAX_ATTRIBUTE_LIST_BYTES = 64 * 1024;
 
 /** Who may do what with a file or folder. */
 export interface Access {
@@ -21,6 +26,16 @@ export function grantWherePermitted(path: string, { mode, owner }: Access): void
   }
 }
 
-export function hasExtendedAttributes(_path: string): boolean {
-  return false;
+export function lessUmask(mode: number): number {
+  // The only call that reads the mask also sets it.
+  const mask = syscall("umask", 0o077);
+  syscall("umask", mask);
+  return mode & ~mask;
+}
+
+/** Such as an access list. An SELinux label does not count, since every new file is given one. */
+export function hasExtendedAttributes(path: string): boolean {
+  const names = new Uint8Array(MAX_ATTRIBUTE_LIST_BYTES);
+  const length = Math.max(0, syscall("listxattr", cString(path), names, names.length));
+  return length > 0 && decodeLossless(names.subarray(0, length)) !== "security.selinux\0";
 }

@@ -1,5 +1,5 @@
 /** The kernel's own limit. */
-const MAX_LINKS = 40;
+export const MAX_LINKS = 40;
 const DESCRIPTOR_PATH = /^\/(?:dev|proc\/([^/]+))\/fd\/(\d+)$/;
 
 /** Paths are never tidied here: `link/..` is not the folder that holds the link. */
@@ -22,14 +22,19 @@ export function statIfPresent(path: string): Deno.FileInfo | undefined {
   }
 }
 
+/** Undefined also when there is no telling. */
+export function tryToStat(path: string): Deno.FileInfo | undefined {
+  try {
+    return Deno.statSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
 /** Whether opening, reading or writing may have to wait for somebody else, as with a pipe or a terminal. */
 export function isStream(path: string): boolean {
-  try {
-    const { isFile, isDirectory } = Deno.statSync(path);
-    return !isFile && !isDirectory;
-  } catch {
-    return false;
-  }
+  const info = tryToStat(path);
+  return info !== undefined && !info.isFile && !info.isDirectory;
 }
 
 export function isSameFile(left: Deno.FileInfo, right: Deno.FileInfo): boolean {

@@ -1,11 +1,14 @@
 import { Failure, reasonOf } from "../base/failure.ts";
 import { writeFully } from "../base/output.ts";
 import { quote } from "../base/printable.ts";
+import { untilAborted } from "../base/time.ts";
+import { writeDescriptor } from "../process/descriptors.ts";
 import { type Access, grantWherePermitted, hasExtendedAttributes, PERMISSION_BITS } from "./access.ts";
-import { descriptorNamedBy, folderOf, followLinks, statIfPresent } from "./paths.ts";
+import { descriptorNamedBy, folderOf, followLinks, statIfPresent, tryToStat } from "./paths.ts";
 import { writeInPlace } from "./write_in_place.ts";
 
 const OWNER_ONLY = 0o600;
+const OWNER_ONLY_FOLDER = 0o700;
 
 export interface WriteOptions {
   /** What the file is, for messages: "state file". */
@@ -29,6 +32,37 @@ export function writeSafely(path: string, contents: Uint8Array, options: WriteOp
     else if (!tryToReplace(target, existing, contents, options)) writeInPlace(target, contents, options);
   } catch (cause) {
     throw writeFailure(path, cause, options.what);
+  }
+}
+
+/** As `writeSafely`, except that the wait for the reader of a pipe ends when the signal is aborted. */
+export async function writeSafelyUntil(
+  path: string,
+  contents: Uint8Array,
+  options: WriteOptions & { signal: AbortSignal },
+): Promise<void> {
+  const info = tryToStat(path);
+  if (!info?.isFifo && !info?.isSocket) return writeSafely(path, contents, options);
+  const descriptor = descriptorNamedBy(followLinks(path));
+  const writing = descriptor === 1 || descriptor === 2
+    // A reader that stops early, such as `head`, is no error.
+    ? writeDescriptor(descriptor, contents).catch(() => {})
+    : Deno.writeFile(path, contents).catch((cause) => Promise.reject(writeFailure(path, cause, options.what)));
+  await untilAborted(writing, options.signal);
+}
+
+/** Gives the folder at `path`. A missing one is made only when `access` says how. */
+export function ensureFolder(path: string, access: Access | undefined): Deno.FileInfo {
+  try {
+    if (access && statIfPresent(path) === undefined) {
+      Deno.mkdirSync(path, { mode: OWNER_ONLY_FOLDER });
+      grantWherePermitted(path, access);
+    }
+    const info = Deno.statSync(path);
+    if (!info.isDirectory) throw new Error("it is not a folder");
+    return info;
+  } catch (cause) {
+    throw new Failure(`cannot write into ${quote(path)}: ${reasonOf(cause)}`, { cause });
   }
 }
 

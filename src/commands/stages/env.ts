@@ -20,7 +20,7 @@ export async function loadEnvironment(context: StageContext): Promise<Environmen
   const source = context.settings.get(ENV_FILES.source);
   const secrets = context.settings.parseEach(ENV_FILES.secrets, parseVariableName);
   let { environment } = context;
-  if (source !== undefined) environment = environment.with(await readUnsetVariables(source, context));
+  if (source) environment = environment.with(await readUnsetVariables(source, context));
   for (const name of secrets) environment = await withSecret(environment, name, context.signal);
   return environment;
 }

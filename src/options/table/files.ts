@@ -24,7 +24,7 @@ export const TAILS = {
 };
 
 export const ENV_FILES = {
-  source: option("env", PATH, {
+  source: option("env", TEXT, {
     placeholder: "FILE|URL",
     redact: redactUrls,
     help: "Fill variables that are unset from this INI or .env file.",

@@ -1,0 +1,133 @@
+import { reasonOf } from "../../base/failure.ts";
+import { log } from "../../base/log.ts";
+import { after, delay } from "../../base/time.ts";
+import { isSameFile, joinPath, statIfPresent } from "../paths.ts";
+import { Alarm } from "./alarm.ts";
+import { descriptorPath } from "./descriptor.ts";
+import { Follower, formerBearers, type Move } from "./follower.ts";
+import { Inotify } from "./inotify.ts";
+import { interestInFile, interestsInRoute } from "./interests.ts";
+import { Lane } from "./lane.ts";
+import { routeTo, type Step } from "./route.ts";
+import { Sink } from "./sink.ts";
+
+const POLL_MS = 200;
+/** A program that logs line by line would otherwise wake us for each one. */
+const GATHER_MS = 4;
+/** Names that change faster than they can be watched are left to polling. */
+const MAX_LOOKS = 8;
+
+export interface TailOptions {
+  readonly stdout: readonly string[];
+  readonly stderr: readonly string[];
+  /** Also pass on what the files hold already. */
+  readonly fromStart: boolean;
+  readonly poll: boolean;
+}
+
+/** Follows files by name onto our output. Making it notes where each file ends; nothing is copied before `start`. */
+export class Tails {
+  readonly #lanes: readonly Lane[];
+  readonly #followers: readonly Follower[];
+  readonly #alarm = new Alarm();
+  readonly #inotify: Inotify | undefined;
+  /** For each follower, as last watched. */
+  #routes: readonly Step[][] = [];
+  #hasFifo = false;
+  #cancelPoll = (): void => {};
+  #isFinished = false;
+
+  constructor(options: TailOptions) {
+    this.#lanes = lanesFor(options);
+    this.#followers = this.#lanes.flatMap(({ followers }) => followers);
+    this.#inotify = options.poll ? undefined : openInotify();
+    for (const follower of this.#followers) {
+      follower.refresh();
+      if (!options.fromStart) follower.sources[0]?.skipContents();
+    }
+  }
+
+  start(): void {
+    if (this.#inotify) this.#alarm.add(this.#inotify.descriptor);
+    this.#refresh();
+    this.#copy();
+    void this.#listen();
+  }
+
+  /** Resolves once all that the files hold now is out. */
+  async finish(): Promise<void> {
+    this.#isFinished = true;
+    this.#refresh(this.#inotify?.takeChanges().moves);
+    this.#cancelPoll();
+    await Promise.all(this.#lanes.map((lane) => lane.finish()));
+  }
+
+  async #listen(): Promise<void> {
+    for (await this.#alarm.rung(); !this.#isFinished; await this.#alarm.rung()) {
+      const changes = this.#inotify?.takeChanges();
+      if (changes?.names) this.#refresh(changes.moves);
+      this.#copy();
+      // A FIFO holds so little that a pause would slow its writer down.
+      if (!this.#hasFifo) await delay(GATHER_MS);
+    }
+  }
+
+  #copy(): void {
+    for (const lane of this.#lanes) void lane.copy();
+  }
+
+  /** Runs even while the output is stuck, so that no rotated file is skipped. */
+  #refresh(moves: readonly Move[] = []): void {
+    for (const [index, follower] of this.#followers.entries()) {
+      const last = this.#routes[index]?.at(-1);
+      follower.refresh(last && formerBearers(joinPath(last.folder, last.name), moves));
+    }
+    const isWatched = this.#inotify !== undefined && this.#watchUntilSettled(this.#inotify);
+    const fifos = this.#followers.flatMap(({ sources }) => sources).filter(({ info }) => !info.isFile);
+    for (const { descriptor } of fifos) this.#alarm.add(descriptor);
+    this.#hasFifo = fifos.length > 0;
+    this.#cancelPoll();
+    if (isWatched) return;
+    this.#cancelPoll = after(POLL_MS, () => {
+      this.#refresh(this.#inotify?.takeChanges().moves);
+      this.#copy();
+    });
+  }
+
+  /** What changes before its watch is set causes no event, so look again until two looks agree. */
+  #watchUntilSettled(inotify: Inotify): boolean {
+    let watched = "";
+    let isComplete = false;
+    for (let look = 0; look < MAX_LOOKS; look++) {
+      if (look > 0) { for (const follower of this.#followers) follower.refresh(); }
+      this.#routes = this.#followers.map(({ path }) => routeTo(path));
+      const files = this.#followers.flatMap(({ sources }) => sources).filter(({ info }) => info.isFile);
+      const interests = [...this.#routes.flatMap(interestsInRoute), ...files.map(interestInFile)];
+      const wanted = JSON.stringify(interests);
+      if (wanted === watched) return isComplete;
+      isComplete = inotify.watch(interests);
+      watched = wanted;
+    }
+    return false;
+  }
+}
+
+function lanesFor({ stdout, stderr }: TailOptions): Lane[] {
+  const [out, error] = [1, 2].map((descriptor) => statIfPresent(descriptorPath(descriptor)));
+  const ownOutputs = [out, error].filter((info) => info !== undefined);
+  const follow = (paths: readonly string[]): Follower[] =>
+    Array.from(new Set(paths), (path) => new Follower(path, ownOutputs));
+  // After `2>&1`, two lanes would cut into each other's lines.
+  if (out && error && isSameFile(out, error)) return [new Lane(new Sink(1, out), [stdout, stderr].flatMap(follow))];
+  return [new Lane(new Sink(1, out), follow(stdout)), new Lane(new Sink(2, error), follow(stderr))]
+    .filter(({ followers }) => followers.length > 0);
+}
+
+function openInotify(): Inotify | undefined {
+  try {
+    return new Inotify();
+  } catch (error) {
+    log.debug(`${reasonOf(error)}; polling instead`);
+    return undefined;
+  }
+}
