@@ -21,6 +21,20 @@ export class Failure extends Error {
   }
 }
 
+/** aep was told to stop while no command ran. main.ts exits with the code, and prints nothing. */
+export class Stopped extends Error {
+  readonly exitCode: number;
+
+  constructor(exitCode: number) {
+    super("stopped by a signal");
+    this.exitCode = exitCode;
+  }
+
+  static by(signal: number): Stopped {
+    return new Stopped(ExitCode.signalBase + signal);
+  }
+}
+
 export function usageFailure(message: string): Failure {
   return new Failure(message, { exitCode: ExitCode.usage });
 }

@@ -1,14 +1,23 @@
+interface RuntimeTimers {
+  createSystemTimer(action: () => void, ms: number, keepsAlive: boolean): unknown;
+  cancelTimer(timer: unknown): void;
+}
+
+// The timers beneath setTimeout, whose first use would load Deno's Node.js layer: a third of a start, and 1.5 MB.
+const timers: RuntimeTimers = Reflect.get(Deno, Reflect.get(Deno, "internal")).core;
+
 /** A timer set beyond this, about 25 days, would fire at once. */
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** Calls `action` after `ms`, which may be `Infinity`. Returns the function that cancels it. */
 export function after(ms: number, action: () => void): () => void {
-  let timer: ReturnType<typeof setTimeout>;
+  let timer: unknown;
   const arm = (left: number): void => {
-    timer = left > MAX_TIMER_MS ? setTimeout(() => arm(left - MAX_TIMER_MS), MAX_TIMER_MS) : setTimeout(action, left);
+    const next = left > MAX_TIMER_MS ? () => arm(left - MAX_TIMER_MS) : action;
+    timer = timers.createSystemTimer(next, Math.min(left, MAX_TIMER_MS), true);
   };
   arm(Math.max(0, Math.ceil(ms)));
-  return () => clearTimeout(timer);
+  return () => timers.cancelTimer(timer);
 }
 
 /** Resolves after `ms`, or rejects with the signal's reason. */

@@ -37,6 +37,8 @@ export interface CommandSpec {
   readonly usage: string;
   readonly summary: string;
   readonly groups: readonly OptionGroup[];
+  /** Set for the entrypoint, which knows every variable and key, and so can tell a misspelt one. */
+  readonly ownsEnvironment?: boolean;
 }
 
 export function option<T>(name: string, type: ValueType<T>, details: Details & { default: string }): Option<T>;
@@ -64,4 +66,19 @@ export function flagsOnly({ title, options }: OptionGroup): OptionGroup {
 
 export function optionsOf(command: CommandSpec): Option[] {
   return command.groups.flatMap(({ options }) => options);
+}
+
+/** By name and by alias. */
+export function optionsByName(command: CommandSpec): Map<string, Option> {
+  const byName = new Map<string, Option>();
+  for (const option of optionsOf(command)) {
+    byName.set(option.name, option);
+    for (const alias of option.aliases ?? []) byName.set(alias, option);
+  }
+  return byName;
+}
+
+/** `--command-args` is `AEP_COMMAND_ARGS`. */
+export function variableName(optionName: string, prefix: string): string {
+  return prefix + optionName.toUpperCase().replaceAll("-", "_");
 }

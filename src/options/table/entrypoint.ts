@@ -8,7 +8,9 @@ import { HTTP, TLS, WAIT } from "./waits.ts";
 export const ENTRYPOINT: CommandSpec = {
   name: "aep",
   usage: "[options] [--] [command [args…]]",
-  summary: "Stands in front of a container's app: waits for its turn, starts it and passes its signals on.",
+  summary: "Stands in front of a container's app: waits for its turn, starts it and passes its signals on. " +
+    "Options take one dash or two. --lock-id is also the variable AEP_LOCK_ID and the YAML key lock-id, and so on.",
+  ownsEnvironment: true,
   groups: [
     group("The command", COMMAND),
     group("Signals", SIGNALS),

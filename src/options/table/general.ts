@@ -1,5 +1,5 @@
 import { option, toggle } from "../option.ts";
-import { COMMA_LIST, PATH, TEXT } from "../value_types.ts";
+import { COMMA_LIST, oneOf, PATH, TEXT } from "../value_types.ts";
 
 export const CONFIG = {
   file: option("config-file", PATH, { help: "Read options from this YAML file." }),
@@ -26,9 +26,13 @@ export const ABOUT = {
 
 export const INSPECT = {
   printConfig: toggle("print-config", "Show each option's value and where it came from, and exit.", { flagOnly: true }),
-  helpConfig: option("help-config", TEXT, {
+  helpConfig: option("help-config", oneOf("config-env", "config-files", "config-arg", "config-merge", "lock-trigger"), {
     placeholder: "TOPIC",
     flagOnly: true,
     help: "Show examples and exit: config-env, config-files, config-arg, config-merge or lock-trigger.",
+  }),
+  completions: option("completions", oneOf("bash", "zsh"), {
+    flagOnly: true,
+    help: "Print a shell's completions and exit.",
   }),
 };

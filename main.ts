@@ -1,0 +1,47 @@
+import { Failure, reasonOf, Stopped } from "./src/base/failure.ts";
+import { log } from "./src/base/log.ts";
+import * as entrypoint from "./src/commands/entrypoint.ts";
+import type { Invocation } from "./src/commands/invocation.ts";
+import { inheritedState, isStaticFile, startWords } from "./src/process/inherited.ts";
+import { useBuiltInNameService } from "./src/process/name_service.ts";
+
+type Load = () => Promise<{ run(invocation: Invocation): Promise<number> }>;
+
+const SUBCOMMANDS = new Map<string | undefined, Load>([
+  ["probe", () => import("./src/commands/probe.ts")],
+  ["status", () => import("./src/commands/status.ts")],
+  ["dockerize", () => import("./src/commands/dockerize.ts")],
+  ["gen", () => import("./src/commands/gen.ts")],
+]);
+const SUBCOMMAND_BY_FILE_NAME = new Map([["dockerize", "dockerize"], ["docker-gen", "gen"]]);
+
+async function main(): Promise<number> {
+  if (!inheritedState()) (await import("./src/process/relaunch.ts")).relaunch();
+  if (isStaticFile()) useBuiltInNameService();
+  const { name, args, environment } = startWords();
+  const implied = SUBCOMMAND_BY_FILE_NAME.get(name);
+  const load = SUBCOMMANDS.get(implied ?? args[0]);
+  if (!load) return await entrypoint.run({ args, environment });
+
+  const outcome = (await load()).run({ args: implied ? args : args.slice(1), environment });
+  // Docker reserves a health check's other codes.
+  return !implied && args[0] === "probe" ? Math.min(1, await outcome.catch(report)) : await outcome;
+}
+
+/** Prints a failure, and gives its exit code. */
+function report(error: unknown): number {
+  if (error instanceof Stopped) return error.exitCode;
+  const failure = error instanceof Failure ? error : new Failure(reasonOf(error));
+  log.error(failure.message, failure.details);
+  return failure.exitCode;
+}
+
+/** A stray error, such as a late one from a database client, must not take a running app down. */
+function survive(event: ErrorEvent | PromiseRejectionEvent): void {
+  event.preventDefault();
+  report("reason" in event ? event.reason : event.error);
+}
+
+addEventListener("error", survive);
+addEventListener("unhandledrejection", survive);
+main().catch(report).then(Deno.exit);

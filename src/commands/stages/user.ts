@@ -1,0 +1,34 @@
+import { decodeLossless } from "../../base/bytes.ts";
+import { Failure } from "../../base/failure.ts";
+import { MEBIBYTE, readBytes } from "../../files/read.ts";
+import type { Settings } from "../../options/settings.ts";
+import { COMMAND } from "../../options/table/command.ts";
+import type { Identity } from "../../process/identity.ts";
+import { syscall } from "../../process/libc.ts";
+import { resolveUser } from "../../process/users.ts";
+
+export function findUser(settings: Settings): Identity | undefined {
+  const accounts = { passwd: readAccounts("/etc/passwd"), group: readAccounts("/etc/group") };
+  return settings.parse(COMMAND.user, (text) => resolveUser(text, accounts));
+}
+
+/** As Docker does for its --user, so that the app may open /dev/stdout. Files and other people's terminals stay theirs. */
+export function giveStandardStreamsTo({ uid }: Identity): void {
+  for (const stream of [0, 1, 2]) {
+    const target = Deno.readLinkSync(`/proc/self/fd/${stream}`);
+    if (
+      target.startsWith("pipe:") || (Deno.pid === 1 && syscall("getpgid", 0) === 1 && target.startsWith("/dev/pts/"))
+    ) {
+      syscall("fchown", stream, uid, -1);
+    }
+  }
+}
+
+function readAccounts(path: string): string {
+  try {
+    return decodeLossless(readBytes(path, { what: "account file", maxBytes: 16 * MEBIBYTE }));
+  } catch (error) {
+    if (error instanceof Failure && error.cause instanceof Deno.errors.NotFound) return "";
+    throw error;
+  }
+}

@@ -1,0 +1,34 @@
+import { usageFailure } from "../base/failure.ts";
+import { quote } from "../base/printable.ts";
+import { type CommandSpec, type Option, optionsByName } from "./option.ts";
+import type { Given, Layer } from "./settings.ts";
+import { suggestion } from "../base/nearest.ts";
+
+export const COMMAND_LINE = "command line";
+
+/** Go's syntax: one dash or two, `=` or the next word for a value, and an end at `--` or the first other word. */
+export function parseFlags(command: CommandSpec, args: readonly string[]): { given: Layer; operands: string[] } {
+  const given = new Map<string, Given & { texts: string[] }>();
+  let options: ReadonlyMap<string, Option> | undefined;
+  let next = 0;
+  while (next < args.length && args[next]!.startsWith("-") && args[next] !== "-") {
+    const word = args[next++]!;
+    if (word === "--") break;
+    const [, flag, name, attached] = /^(--?([^=]*))(?:=(.*))?$/s.exec(word)!;
+    options ??= optionsByName(command);
+    const option = options.get(name!);
+    if (!option) {
+      const hint = suggestion(`--${name}`, options.keys().map((known) => `--${known}`));
+      throw usageFailure(`unknown option ${quote(flag!)} (${COMMAND_LINE})${hint || `; see ${command.name} --help`}`);
+    }
+    const text = attached ?? (option.type.placeholder === undefined ? "true" : args[next++]);
+    if (text === undefined) {
+      const placeholder = option.placeholder ?? option.type.placeholder;
+      throw usageFailure(`--${option.name} (${COMMAND_LINE}) needs a value: --${option.name} ${placeholder}`);
+    }
+    const earlier = option.separator && given.get(option.name);
+    if (earlier) earlier.texts.push(text);
+    else given.set(option.name, { texts: [text], source: COMMAND_LINE });
+  }
+  return { given, operands: args.slice(next) };
+}

@@ -1,0 +1,28 @@
+import type { Environment } from "../base/environment.ts";
+import { type CommandSpec, optionsByName, variableName } from "./option.ts";
+import type { Given, Layer } from "./settings.ts";
+
+export interface VariableLayer {
+  given: Layer;
+  /** Names that have the prefix and belong to no option. */
+  unknown: string[];
+}
+
+/** An empty variable counts as unset, since that is what Compose makes of `${NAME:-}`. */
+export function readVariables(command: CommandSpec, environment: Environment, prefix: string): VariableLayer {
+  const given = new Map<string, Given>();
+  const unknown: string[] = [];
+  if (!environment.entries.some((entry) => entry.startsWith(prefix))) return { given, unknown };
+
+  const options = new Map(optionsByName(command).entries().map(([name, each]) => [variableName(name, prefix), each]));
+  for (const [name, text] of environment.toMap()) {
+    if (!name.startsWith(prefix) || text === "") continue;
+    const option = options.get(name);
+    if (!option) unknown.push(name);
+    else if (!option.flagOnly) {
+      const texts = option.separator ? text.trim().split(option.separator).filter(Boolean) : [text];
+      given.set(option.name, { texts, source: `variable ${name}` });
+    }
+  }
+  return { given, unknown };
+}

@@ -1,0 +1,95 @@
+import { BadValue } from "../base/failure.ts";
+
+const SHELL = /(^|\/)(sh|ash|bash|dash|ksh|mksh|zsh)$/;
+const SCRIPT_FLAG = /^-[a-zA-Z]*c[a-zA-Z]*$/;
+const USES_ARGUMENTS = /\$\{?[\d@*#]/;
+
+/** Splits text into words with a shell's quotes and backslashes. Nothing is expanded. */
+export function splitWords(text: string): string[] {
+  const words: string[] = [];
+  for (let at = skip(text, 0, /\s/); at < text.length;) {
+    const { word, end } = readWord(text, at, /\s/);
+    words.push(word);
+    at = skip(text, end, /\s/);
+  }
+  return words;
+}
+
+/** The command followed by the words of `--command-args`, where commas separate too and a shell's script stays whole. */
+export function appendArguments(command: readonly string[], text: string): string[] {
+  const words = [...command];
+  for (let at = skip(text, 0, /[\s,]/); at < text.length;) {
+    const { word, end } = expectsScript(words) ? readScript(text, at) : readWord(text, at, /[\s,]/);
+    words.push(word);
+    at = skip(text, end, /[\s,]/);
+  }
+  return words;
+}
+
+interface Read {
+  word: string;
+  end: number;
+}
+
+/** Whether the words end with a shell and its options, of which the last is `-c`. */
+function expectsScript(words: readonly string[]): boolean {
+  if (!SCRIPT_FLAG.test(words.at(-1) ?? "")) return false;
+  let index = words.length - 2;
+  while (index > 0 && (/^[-+]/.test(words[index]!) || /^[-+]\w*o$/.test(words[index - 1]!))) index--;
+  return SHELL.test(words[index] ?? "");
+}
+
+function readScript(text: string, start: number): Read {
+  const itemEnd = findComma(text, start);
+  if (/["']/.test(text[start]!)) {
+    // In quotes it is a word like any other, unless the quotes are the script's own, as in `"$APP" --flag`.
+    const first = readWord(text, start, /[\s,]/);
+    const isOwnItem = /(^|,)\s*$/.test(text.slice(0, start));
+    if (!isOwnItem || text[start] === "'" || text.slice(first.end, itemEnd).trim() === "") return first;
+  }
+  // What follows a comma would become $0 and so on. A script that reads none of those must have meant the comma.
+  const end = USES_ARGUMENTS.test(text.slice(start, itemEnd)) ? itemEnd : text.length;
+  return { word: text.slice(start, end).trimEnd(), end };
+}
+
+/** The first comma outside quotes, or the end. */
+function findComma(text: string, start: number): number {
+  let quote = "";
+  for (let at = start; at < text.length; at++) {
+    const character = text[at]!;
+    if (character === "\\" && quote !== "'") at++;
+    else if (character === quote) quote = "";
+    else if (quote === "" && character === ",") return at;
+    else if (quote === "" && (character === '"' || character === "'")) quote = character;
+  }
+  return text.length;
+}
+
+function readWord(text: string, start: number, separator: RegExp): Read {
+  let word = "";
+  let quote = "";
+  let at = start;
+  for (; at < text.length && (quote !== "" || !isSeparator(text[at]!, separator)); at++) {
+    const character = text[at]!;
+    const next = text[at + 1];
+    if (character === "\\" && next !== undefined && (quote === "" || (quote === '"' && '"\\$`\n'.includes(next)))) {
+      word += next === "\n" ? "" : next;
+      at++;
+    } else if (character === quote) quote = "";
+    else if (quote === "" && (character === '"' || character === "'")) quote = character;
+    else word += character;
+  }
+  if (quote !== "") throw new BadValue(`a ${quote} is not closed; write \\${quote} for the character itself`);
+  return { word, end: at };
+}
+
+function skip(text: string, start: number, separator: RegExp): number {
+  let at = start;
+  while (at < text.length && isSeparator(text[at]!, separator)) at++;
+  return at;
+}
+
+/** As in a shell, a no-break space and its kin are part of a word. */
+function isSeparator(character: string, separator: RegExp): boolean {
+  return character < "\x80" && separator.test(character);
+}

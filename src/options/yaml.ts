@@ -1,0 +1,104 @@
+import { type Document, isAlias, isMap, isScalar, isSeq, LineCounter, type ParsedNode, parseDocument } from "yaml";
+import { type Failure, usageFailure } from "../base/failure.ts";
+import { suggestion } from "../base/nearest.ts";
+import { quote } from "../base/printable.ts";
+import { type CommandSpec, type Option, optionsByName } from "./option.ts";
+import type { Given, Layer } from "./settings.ts";
+
+export interface YamlLayer {
+  given: Layer;
+  /** A line for each key that belongs to no option. */
+  warnings: string[];
+}
+
+export interface YamlFile {
+  path: string;
+  text: string;
+  /** Keys may be spelled as variables. */
+  prefix: string;
+}
+
+/** YAML's own messages quote the file, which may hold a secret. */
+const PROBLEMS: Readonly<Record<string, string>> = {
+  BAD_DQ_ESCAPE: "a backslash in double quotes starts an escape; use single quotes",
+  BAD_INDENT: "the indentation is off, or a bracket is not closed",
+  BLOCK_AS_IMPLICIT_KEY: 'a value that holds ": " needs quotes, and keys must line up',
+  MISSING_CHAR: "a quote, colon or bracket is missing",
+  MULTILINE_IMPLICIT_KEY: 'expected "key: value", with a space after the colon',
+  MULTIPLE_DOCS: "expected one document, with no second ---",
+  RESOURCE_EXHAUSTION: "it is nested too deeply",
+  TAB_AS_INDENT: "indent with spaces, not tabs",
+};
+const NULL = /^(~|null|Null|NULL|)$/;
+
+export function readYaml(command: CommandSpec, { path, text, prefix }: YamlFile): YamlLayer {
+  const lineCounter = new LineCounter();
+  // The failsafe schema keeps every scalar as it was typed: 1.10, 0755, no.
+  const document = parseDocument(text, { schema: "failsafe", lineCounter, prettyErrors: false, uniqueKeys: false });
+  const place = (offset: number): string => `${path} line ${lineCounter.linePos(offset).line}`;
+  const refusal = (offset: number, problem: string): Failure => usageFailure(`bad YAML (${place(offset)}): ${problem}`);
+
+  const [error] = document.errors;
+  if (error) throw refusal(error.pos[0], PROBLEMS[error.code] ?? "put the value in quotes, and check the indentation");
+  const tag = document.warnings.find(({ code, pos }) => code === "TAG_RESOLVE_FAILED" && text[pos[0] + 1] !== "!");
+  if (tag) throw refusal(tag.pos[0], 'a value that starts with "!" needs quotes');
+
+  const given = new Map<string, Given>();
+  const warnings: string[] = [];
+  const root = document.contents;
+  if (isNull(root)) return { given, warnings };
+  if (!isMap(root)) throw refusal(root!.range[0], 'expected lines of "key: value", with a space after the colon');
+
+  const options = optionsByName(command);
+  for (const { key, value } of root.items) {
+    const offset = key?.range[0] ?? root.range[0];
+    const spelled = isScalar(key) ? String(key.value) : "";
+    const name = optionName(spelled, prefix);
+    const option = options.get(name);
+    if (!option) {
+      // A key that is really a whole line, as after a colon with no space, may hold a secret.
+      const shown = quote(/^[\w-]*/.exec(spelled)![0]);
+      if (!name.startsWith("x-")) {
+        warnings.push(`unknown key ${shown} (${place(offset)})${suggestion(name, options.keys())}`);
+      }
+    } else if (given.has(option.name)) {
+      throw refusal(offset, `${option.name} was already set (${given.get(option.name)!.source}); keep one of the two`);
+    } else if (!option.flagOnly && !isNull(resolve(value, document))) {
+      const texts = textsOf(option, value, document);
+      if (!texts) {
+        throw refusal(offset, `${option.name} takes ${shapeOf(option)}; text with ": " or brackets needs quotes`);
+      }
+      given.set(option.name, { texts, source: place(offset) });
+    }
+  }
+  return { given, warnings };
+}
+
+function optionName(key: string, prefix: string): string {
+  const start = [prefix, "AEP_"].find((start) => start !== "" && key.startsWith(start)) ?? "";
+  return key.trim().slice(start.length).replace(/^--?/, "").toLowerCase().replaceAll("_", "-");
+}
+
+function resolve(node: ParsedNode | null, document: Document): unknown {
+  return isAlias(node) ? node.resolve(document) ?? node : node;
+}
+
+function isNull(node: unknown): boolean {
+  return node === null || (isScalar(node) && node.type === "PLAIN" && NULL.test(String(node.value)));
+}
+
+/** Undefined when the node's shape does not suit the option. */
+function textsOf(option: Option, value: ParsedNode | null, document: Document): string[] | undefined {
+  const node = resolve(value, document);
+  if (isScalar(node)) return [String(node.value)];
+  if (!isSeq<ParsedNode>(node)) return undefined;
+  const items = node.items.map((item) => resolve(item, document));
+  if (!items.every(isScalar)) return undefined;
+  const texts = items.map((item) => String(item.value));
+  if (option.separator) return texts;
+  return option.type.joinList && [option.type.joinList(texts)];
+}
+
+function shapeOf(option: Option): string {
+  return option.separator || option.type.joinList ? "a value or a list of values" : "one value";
+}

@@ -1,0 +1,55 @@
+// The system calls that turn a process into the command, with the state that aep itself was given.
+import { encodeLossless } from "../base/bytes.ts";
+import { currentHandlers, SIG_DFL, SIG_IGN, SIGNAL_SET_BYTES, signalAction } from "./dispositions.ts";
+import { inheritedState } from "./inherited.ts";
+import { addressOf, cString, syscall, type Word } from "./libc.ts";
+import { signalBit } from "./signal_numbers.ts";
+import type { SyscallName } from "./syscall_numbers.ts";
+
+export type Step = readonly [name: SyscallName, ...args: Word[]];
+
+const RLIMIT_NOFILE = 7;
+const POINTER_BYTES = 8;
+
+export function inheritedMask(): bigint {
+  return inheritedState()?.blockedSignals ?? 0n;
+}
+
+/** Undoes the runtime's changes. Its handlers go too, since a signal may come between the unblocking and the exec. */
+export function restoringSteps(): Step[] {
+  const inherited = inheritedState();
+  const steps: Step[] = [];
+  for (const [signal, handler] of currentHandlers()) {
+    const wanted = (inherited?.ignoredSignals ?? 0n) & signalBit(signal) ? SIG_IGN : SIG_DFL;
+    if (handler !== wanted) steps.push(["rt_sigaction", signal, signalAction(wanted), 0, SIGNAL_SET_BYTES]);
+  }
+  if (inherited) {
+    steps.push(["prlimit64", 0, RLIMIT_NOFILE, BigUint64Array.of(inherited.openFileLimit, openFileLimits()[1]!)]);
+  }
+  return steps;
+}
+
+export function execStep(path: string, argv: readonly string[], variables: readonly string[]): Step {
+  return ["execve", cString(path), stringTable(argv), stringTable(variables)];
+}
+
+/** Soft and hard. */
+export function openFileLimits(): BigUint64Array {
+  const limits = new BigUint64Array(2);
+  syscall("prlimit64", 0, RLIMIT_NOFILE, 0, limits);
+  return limits;
+}
+
+/** A C array of strings that ends with a null pointer, followed by the strings, so that they live as long as it does. */
+export function stringTable(texts: readonly string[]): Uint8Array {
+  const strings = encodeLossless(texts.map((text) => `${text}\0`).join(""));
+  const tableBytes = (texts.length + 1) * POINTER_BYTES;
+  const memory = new Uint8Array(tableBytes + strings.length);
+  memory.set(strings, tableBytes);
+  const pointers = new BigUint64Array(memory.buffer, 0, texts.length);
+  const start = addressOf(memory);
+  for (let index = 0, offset = tableBytes; index < texts.length; index++, offset = memory.indexOf(0, offset) + 1) {
+    pointers[index] = start + BigInt(offset);
+  }
+  return memory;
+}

@@ -1,0 +1,23 @@
+import { changeMask, currentHandlers, MaskChange, SIG_IGN } from "./dispositions.ts";
+import { openFileLimits, stringTable } from "./exec_steps.ts";
+import { INHERITED_VARIABLE, readProcessList } from "./inherited.ts";
+import { cString, must, syscall } from "./libc.ts";
+import { Signal, signalBit } from "./signal_numbers.ts";
+
+/**
+ * Without the launcher, as under `deno run`, the runtime's threads exist by now and would take signals.
+ * A mask survives exec, so this blocks them all and starts the runtime over.
+ */
+export function relaunch(): void {
+  const blocked = changeMask(MaskChange.set, BigInt.asUintN(64, -1n));
+  let ignored = 0n;
+  for (const [signal, handler] of currentHandlers()) {
+    if (handler === SIG_IGN && signal !== Signal.PIPE) ignored |= signalBit(signal);
+  }
+  const variables = [
+    ...readProcessList("environ"),
+    `${INHERITED_VARIABLE}=${blocked}:${ignored}:${openFileLimits()[0]}`,
+  ];
+  const args = stringTable(readProcessList("cmdline"));
+  must(syscall("execve", cString(Deno.execPath()), args, stringTable(variables)), "start Deno again");
+}

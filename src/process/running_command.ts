@@ -1,0 +1,92 @@
+// One run of the command: its process group, the terminal, and the signals that are sent to it.
+import type { Step } from "./exec_steps.ts";
+import { actAs } from "./identity.ts";
+import { Errno, syscall } from "./libc.ts";
+import { Signal } from "./signal_numbers.ts";
+import { type Command, spawn } from "./spawn.ts";
+import { suspendSelf, type Terminal } from "./terminal.ts";
+
+export interface RunOptions {
+  terminal: Terminal | undefined;
+  signalGroup: boolean;
+  redirections: readonly Step[];
+}
+
+const JOB_CONTROL: readonly number[] = [Signal.TSTP, Signal.TTIN, Signal.TTOU];
+/** What a terminal sends to a whole process group. Its HUP goes to the session's leader alone. */
+const FROM_TERMINAL: readonly number[] = [Signal.INT, Signal.QUIT, Signal.WINCH, ...JOB_CONTROL];
+
+export class RunningCommand {
+  readonly exit: Promise<number>;
+  readonly #pid: number;
+  readonly #command: Command;
+  readonly #options: RunOptions;
+  readonly #ourGroup = syscall("getpgid", 0);
+  readonly #hasOwnGroup: boolean;
+  #hasExited = false;
+
+  constructor(command: Command, options: RunOptions) {
+    const { terminal, signalGroup, redirections } = options;
+    this.#command = command;
+    this.#options = options;
+    // On a terminal the command stays in our group, so that pipelines, scripts and Ctrl-Z work as without aep.
+    // Elsewhere it gets its own, or a signal to our group would reach it twice. Group 0 lies outside our pid namespace.
+    this.#hasOwnGroup = !terminal || signalGroup || this.#ourGroup === 0;
+    const takesForeground = this.#hasOwnGroup && terminal?.foreground === this.#ourGroup;
+    const setUp: Step[] = [...redirections];
+    if (this.#hasOwnGroup) setUp.push(["setpgid", 0, 0]);
+    if (takesForeground) setUp.push(terminal.takingStep());
+
+    const { promise, resolve } = Promise.withResolvers<number>();
+    this.exit = promise;
+    try {
+      this.#pid = spawn(command, setUp, {
+        suspended: (signal) => this.#followSuspension(signal),
+        exited: (code) => {
+          this.#hasExited = true;
+          if (terminal?.foreground === this.#pid) terminal.foreground = this.#ourGroup;
+          resolve(code);
+        },
+      });
+    } catch (error) {
+      if (takesForeground) terminal.foreground = this.#ourGroup;
+      throw error;
+    }
+  }
+
+  /** Whether the terminal gave the command this signal too. */
+  alsoReceived(signal: number, fromKernel: boolean): boolean {
+    return fromKernel && FROM_TERMINAL.includes(signal) && syscall("getpgid", this.#pid) === this.#ourGroup;
+  }
+
+  send(signal: number): void {
+    if (this.#hasExited) return;
+    const { terminal, signalGroup } = this.#options;
+    // After `fg`, the shell has given the terminal to our group.
+    if (signal === Signal.CONT && this.#hasOwnGroup && terminal?.foreground === this.#ourGroup) {
+      terminal.foreground = this.#pid;
+    }
+    const wakesGroup = signal === Signal.CONT && this.#hasOwnGroup && terminal !== undefined;
+    const toGroup = signalGroup || wakesGroup;
+    if (toGroup) this.#kill(-this.#pid, signal);
+    if (!toGroup || syscall("getpgid", this.#pid) !== this.#pid) this.#kill(this.#pid, signal);
+  }
+
+  /** Asks what is left of the command's group to end. */
+  dismissGroup(): void {
+    if (this.#hasOwnGroup) this.#kill(-this.#pid, Signal.TERM);
+  }
+
+  #kill(target: number, signal: number): void {
+    const kill = (): number => syscall("kill", target, signal);
+    // Without the capability KILL, root may signal only its own processes.
+    if (kill() === -Errno.EPERM) actAs(this.#command.identity, kill);
+  }
+
+  #followSuspension(signal: number): void {
+    if (!this.#options.terminal || !JOB_CONTROL.includes(signal)) return;
+    suspendSelf(signal);
+    // Either we were continued, or the kernel ignored the signal as there is no shell to continue us.
+    if (signal === Signal.TSTP) this.send(Signal.CONT);
+  }
+}

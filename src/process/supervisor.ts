@@ -1,0 +1,148 @@
+// Carries out what supervision.ts decides.
+import { formatDuration } from "../base/duration.ts";
+import { Failure, Stopped } from "../base/failure.ts";
+import { log } from "../base/log.ts";
+import { quote } from "../base/printable.ts";
+import { after, delay, untilAborted } from "../base/time.ts";
+import { endLeftovers } from "./leftovers.ts";
+import { RunningCommand } from "./running_command.ts";
+import { Signal } from "./signal_numbers.ts";
+import { onSignal, takePendingSignals } from "./signals.ts";
+import type { Command } from "./spawn.ts";
+import { type Effect, type Event, INITIAL_STATE, type Policy, type State, step } from "./supervision.ts";
+import type { Taps } from "./taps.ts";
+import { Terminal } from "./terminal.ts";
+import type { CommandWatcher } from "./watcher.ts";
+
+export interface SupervisorOptions extends Policy {
+  readonly restartDelayMs: number;
+  readonly signalGroup: boolean;
+}
+
+export class Supervisor {
+  readonly #options: SupervisorOptions;
+  readonly #terminal = Terminal.open();
+  readonly #controller = new AbortController();
+  readonly #cancelTimers: (() => void)[] = [];
+  #state: State = INITIAL_STATE;
+  #running: RunningCommand | undefined;
+  #watcher: CommandWatcher | undefined;
+  #outcome = { code: 0, restart: false };
+  #abandonedFor: Error | undefined;
+
+  /** Takes signals from here on. */
+  constructor(options: SupervisorOptions) {
+    this.#options = options;
+    onSignal((signal, fromKernel) => {
+      // With no command to speak to, a terminal's HUP can only mean that it has gone.
+      if (signal === Signal.HUP && this.#terminal && !this.#running) this.#controller.abort(Stopped.by(signal));
+      this.#handle({ type: "signal", signal, alreadyThere: this.#running?.alsoReceived(signal, fromKernel) ?? false });
+    });
+  }
+
+  /** Aborted by a stop signal that comes while no command runs. */
+  get signal(): AbortSignal {
+    return this.#controller.signal;
+  }
+
+  /** Throws if a stop signal has come, even one that the event loop has not yet seen. */
+  throwIfStopped(): void {
+    takePendingSignals();
+    this.signal.throwIfAborted();
+  }
+
+  /** Runs the command, with its restarts, and gives the code to exit with. */
+  async run(command: Command, watcher?: CommandWatcher): Promise<number> {
+    this.#watcher = watcher;
+    const taps = watcher?.taps.length ? new (await import("./taps.ts")).Taps(watcher, command.identity) : undefined;
+    try {
+      while (await this.#runOnce(command, taps)) {
+        const { restartDelayMs } = this.#options;
+        log.info(
+          `the command exited with ${this.#outcome.code}; starting it again in ${formatDuration(restartDelayMs)}`,
+        );
+        await delay(restartDelayMs, this.signal);
+      }
+    } finally {
+      await endLeftovers();
+      await this.#flush(taps);
+    }
+    if (this.#abandonedFor) throw this.#abandonedFor;
+    return this.#outcome.code;
+  }
+
+  /** Stops the command, and makes `run` reject with `reason`. */
+  abandon(reason: Error): void {
+    this.#abandonedFor ??= reason;
+    if (this.#running) this.#handle({ type: "abandon" });
+    else this.#controller.abort(reason);
+  }
+
+  /** True when the command is to start again. */
+  async #runOnce(command: Command, taps: Taps | undefined): Promise<boolean> {
+    await this.#watcher?.beforeStart(this.signal);
+    this.throwIfStopped();
+    const running = this.#start(command, taps);
+    const code = await running.exit;
+    this.#running = undefined;
+    for (const cancel of this.#cancelTimers.splice(0)) cancel();
+    this.#handle({ type: "exited", code });
+    log.debug(`the command exited with ${code}`);
+    await this.#flush(taps);
+
+    const isFinished = this.#watcher?.exited(this.#outcome.code) === "finished";
+    if (isFinished || !this.#outcome.restart || this.signal.aborted) return false;
+    // Workers that outlive a crashed master would hold its port against the next one.
+    if (Deno.pid === 1) running.dismissGroup();
+    return true;
+  }
+
+  #start(command: Command, taps: Taps | undefined): RunningCommand {
+    const { signalGroup } = this.#options;
+    taps?.rearm();
+    try {
+      const redirections = taps?.redirections ?? [];
+      this.#running = new RunningCommand(command, { terminal: this.#terminal, signalGroup, redirections });
+    } catch (error) {
+      if (error instanceof Failure) this.#watcher?.exited(error.exitCode);
+      throw error;
+    }
+    this.#handle({ type: "started" });
+    if (log.verbose) log.debug(`started ${quote(command.argv[0]!)}`);
+    this.#watcher?.started();
+    return this.#running;
+  }
+
+  /** A stop signal ends the wait for a reader that never reads. */
+  async #flush(taps: Taps | undefined): Promise<void> {
+    if (taps) await untilAborted(taps.flush(), this.signal).catch(() => {});
+  }
+
+  #handle(event: Event): void {
+    const { state, effects } = step(this.#options, this.#state, event);
+    this.#state = state;
+    for (const effect of effects) this.#perform(effect);
+  }
+
+  #perform(effect: Effect): void {
+    switch (effect.type) {
+      case "send":
+        log.debug(`sending signal ${effect.signal} to the command`);
+        return this.#running?.send(effect.signal);
+      case "set timer":
+        this.#cancelTimers.push(after(effect.ms, () => {
+          if (effect.timer === "stop timeout") {
+            log.warn(`killing the command: no exit within ${formatDuration(effect.ms)}`);
+          }
+          this.#handle({ type: "timer", timer: effect.timer });
+        }));
+        return;
+      case "announce stop":
+        return this.#watcher?.stopping();
+      case "abort":
+        return this.#controller.abort(new Stopped(effect.code));
+      case "report exit":
+        this.#outcome = effect;
+    }
+  }
+}
