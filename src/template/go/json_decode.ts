@@ -1,5 +1,5 @@
 // Go's `json.Unmarshal` into an empty interface: every number is a float64.
-import { type ByteString, decodeRune, encodeRune, fromText, isAscii, splitRunes } from "../values/byte_string.ts";
+import { type ByteString, decodeRune, encodeRune, fromText, mapRunes } from "../values/byte_string.ts";
 import { FunctionError } from "../values/function.ts";
 import { checkItemCount, checkNesting } from "../values/limits.ts";
 import { dict, Float, list, type Value } from "../values/value.ts";
@@ -15,8 +15,9 @@ const SPACE = /[ \t\r\n]*/y;
 const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?/y;
 const WORD = /true|false|null/y;
 const PLAIN_TEXT = /[^"\\\0-\x1f]+/y;
-/** A surrogate pair is one escape. */
-const ESCAPE = /\\u[dD][89abAB][\da-fA-F]{2}\\u[dD][c-fC-F][\da-fA-F]{2}|\\u[\da-fA-F]{4}|\\["\\/bfnrt]/y;
+/** The bound keeps the matcher's stack small. A surrogate pair is never cut in two. */
+const ESCAPES =
+  /(?:\\u[dD][89abAB][\da-fA-F]{2}\\u[dD][c-fC-F][\da-fA-F]{2}|\\u[\da-fA-F]{4}|\\["\\/bfnrt]|[ !#-[\]-~]){1,4096}/y;
 
 /** Throws a `FunctionError` that gives the place of the fault, and none of the text. */
 export function decodeJson(text: ByteString, options: DecodeOptions = {}): Value {
@@ -65,13 +66,16 @@ class Decoder {
     let text = "";
     while (this.text[this.at] !== '"') {
       const plain = this.match(PLAIN_TEXT);
-      if (plain) text += isAscii(plain) ? plain : splitRunes(plain).map(replaceStrayByte).join("");
-      else {text += fromText(
-          JSON.parse(`"${this.match(ESCAPE) ?? this.fail("text or a closing quote")}"`).toWellFormed(),
-        );}
+      text += plain ? mapRunes(plain, /[\x80-\xff]/, (character) => encodeRune(decodeRune(character))) : this.escapes();
     }
     this.at++;
     return text;
+  }
+
+  /** With any ASCII text between them. */
+  private escapes(): ByteString {
+    const source = this.match(ESCAPES) ?? this.fail("text or a closing quote");
+    return fromText(JSON.parse(`"${source}"`).toWellFormed());
   }
 
   /** Skips white space, then `mark` if it is next. */
@@ -93,8 +97,4 @@ class Decoder {
     const place = this.at < this.text.length ? `at byte ${this.at + 1}` : "at its end";
     throw new FunctionError(`the text is not JSON: expected ${expected} ${place}`);
   }
-}
-
-function replaceStrayByte(character: ByteString): ByteString {
-  return character.length > 1 ? character : encodeRune(decodeRune(character));
 }

@@ -1,5 +1,5 @@
 // Go's `json.Marshal`.
-import { type ByteString, decodeRune, splitRunes } from "../values/byte_string.ts";
+import { type ByteString, decodeRune, mapRunes } from "../values/byte_string.ts";
 import { FunctionError } from "../values/function.ts";
 import { checkNesting, checkStringSize } from "../values/limits.ts";
 import { Float, GoMap, Integer, Pointer, Slice, sortedKeys, Struct, typeName, type Value } from "../values/value.ts";
@@ -12,85 +12,84 @@ export interface EncodeOptions {
   rawHtml?: boolean;
 }
 
-const NEEDS_CARE = /[\0-\x1f"\\]|[\x80-\xff]+/g;
-const NEEDS_CARE_IN_HTML = /[\0-\x1f"\\<>&]|[\x80-\xff]+/g;
+const NEEDS_CARE = /[\0-\x1f"\\\x80-\xff]/;
+const NEEDS_CARE_IN_HTML = /[\0-\x1f"\\<>&\x80-\xff]/;
 /** U+2028 and U+2029. */
 const LINE_SEPARATOR = /^\xe2\x80[\xa8\xa9]/;
+const REMEMBERED_FROM_BYTES = 1024;
 
 /** Throws a `FunctionError` for a value that JSON cannot hold. */
 export function encodeJson(value: Value, options: EncodeOptions = {}): ByteString {
-  const encoder = new Encoder(options);
-  encoder.value(value, 0);
-  return encoder.output;
+  return new Encoder(options).value(value, 0);
 }
 
 class Encoder {
-  output: ByteString = "";
+  private size = 0;
+  /** A value that holds the same large part over and over reaches the size limit at once. */
+  private readonly largeParts = new Map<Value, { depth: number; text: ByteString }>();
 
   constructor(private readonly options: EncodeOptions) {}
 
-  value(value: Value, depth: number): void {
+  value(value: Value, depth: number): ByteString {
     checkNesting(depth);
     if (typeof value === "string") return this.string(value);
-    if (typeof value !== "object" || value === null) return this.write(String(value ?? null));
-    if (value instanceof Integer) return this.write(String(value.value));
-    if (value instanceof Float) return this.write(formatNumber(value.value));
+    if (typeof value !== "object" || value === null) return this.counted(String(value ?? null));
+    if (value instanceof Integer) return this.counted(String(value.value));
+    if (value instanceof Float) return this.counted(formatNumber(value.value));
     if (value instanceof Pointer) return this.value(value.target, depth);
+    const known = this.largeParts.get(value);
+    if (known?.depth === depth) return this.counted(known.text);
+    const text = this.container(value, depth);
+    if (text.length >= REMEMBERED_FROM_BYTES) this.largeParts.set(value, { depth, text });
+    return text;
+  }
+
+  private container(value: Value, depth: number): ByteString {
     if (value instanceof Struct) return this.struct(value, depth);
     if (value instanceof Slice) return this.slice(value, depth);
     if (!(value instanceof GoMap) || value.type.key!.kind !== "string") {
       throw new FunctionError(`JSON cannot hold a value of type ${typeName(value)}`);
     }
-    if (value.isNil) return this.write("null");
-    this.object(sortedKeys(value) as ByteString[], (key) => value.entries.get(key), depth);
+    if (value.isNil) return this.counted("null");
+    return this.object(sortedKeys(value) as ByteString[], (key) => value.entries.get(key), depth);
   }
 
-  private slice(slice: Slice, depth: number): void {
-    if (slice.isNil) return this.write("null");
+  private slice(slice: Slice, depth: number): ByteString {
+    if (slice.isNil) return this.counted("null");
     const bytes = textOfByteSlice(slice);
     if (bytes !== undefined) return this.string(btoa(bytes));
-    this.brackets("[]", slice.items, depth, (item) => this.value(item, depth + 1));
+    return this.brackets("[]", slice.items.map((item) => this.value(item, depth + 1)), depth);
   }
 
-  private struct(struct: Struct, depth: number): void {
+  private struct(struct: Struct, depth: number): ByteString {
     const marshal = struct.type.methods?.get("MarshalJSON")?.run as ((self: Struct) => Value) | undefined;
-    if (marshal) return this.write(textOfByteSlice(marshal(struct))!);
+    if (marshal) return this.counted(textOfByteSlice(marshal(struct))!);
     const exported = Array.from(struct.type.fields!.keys()).filter((name) => /^[A-Z]/.test(name));
-    this.object(exported, (name) => struct.field(name), depth);
+    return this.object(exported, (name) => struct.field(name), depth);
   }
 
-  private object(keys: readonly ByteString[], valueOf: (key: ByteString) => Value, depth: number): void {
-    this.brackets("{}", keys, depth, (key) => {
-      this.string(key);
-      this.write(this.options.indent ? ": " : ":");
-      this.value(valueOf(key), depth + 1);
-    });
+  private object(keys: readonly ByteString[], valueOf: (key: ByteString) => Value, depth: number): ByteString {
+    const colon = this.options.indent ? ": " : ":";
+    const members = keys.map((key) => this.string(key) + this.counted(colon) + this.value(valueOf(key), depth + 1));
+    return this.brackets("{}", members, depth);
   }
 
-  private brackets<Item>(pair: string, items: readonly Item[], depth: number, writeItem: (item: Item) => void): void {
-    if (items.length === 0) return this.write(pair);
+  private brackets(pair: string, members: readonly ByteString[], depth: number): ByteString {
+    if (members.length === 0) return this.counted(pair);
     const { indent = "" } = this.options;
     const lineStart = indent && `\n${indent.repeat(depth)}`;
-    items.forEach((item, index) => {
-      this.write((index === 0 ? pair[0] : ",") + lineStart + indent);
-      writeItem(item);
-    });
-    this.write(lineStart + pair[1]);
+    const separator = `,${lineStart}${indent}`;
+    checkStringSize(this.size += members.length * separator.length + lineStart.length + 1);
+    return pair[0] + lineStart + indent + members.join(separator) + lineStart + pair[1];
   }
 
-  private string(text: ByteString): void {
-    let done = 0;
-    this.write('"');
-    for (const { 0: found, index } of text.matchAll(this.options.rawHtml ? NEEDS_CARE : NEEDS_CARE_IN_HTML)) {
-      this.write(text.slice(done, index) + splitRunes(found).map(escape).join(""));
-      done = index + found.length;
-    }
-    this.write(`${text.slice(done)}"`);
+  private string(text: ByteString): ByteString {
+    return this.counted(`"${mapRunes(text, this.options.rawHtml ? NEEDS_CARE : NEEDS_CARE_IN_HTML, escape)}"`);
   }
 
-  private write(text: ByteString): void {
-    checkStringSize(this.output.length + text.length);
-    this.output += text;
+  private counted(text: ByteString): ByteString {
+    checkStringSize(this.size += text.length);
+    return text;
   }
 }
 

@@ -9,6 +9,12 @@ const MAX_CACHED = 256;
 const REFERENCE = /\$(?:(\$)|\{([\p{L}\p{Nd}_]+)\}|([\p{L}\p{Nd}_]+))/u;
 const GROUP_NUMBER = /^(?:0|[1-9]\d*)$/;
 
+/** The start of a named group, or else something in which such text has no meaning: a quotation, escape or class. */
+const GROUP_START = /\(\?P?<(\w+)>|\\Q[^]*?(?:\\E|$)|\\[^]|\[\^?\]?(?:\[:\^?\w+:\]|\\[^]|[^\]\\])*/g;
+
+/** Plain text, or the groups that a reference may mean: the first that took part counts. */
+type ReplacementPart = ByteString | readonly number[];
+
 const compiled = new Map<ByteString, Regexp>();
 
 /** Throws a `FunctionError` that says what is wrong, without quoting the pattern. */
@@ -26,7 +32,8 @@ function compile(pattern: ByteString): RE2JS {
   const source = toText(pattern);
   if (!source.isWellFormed()) throw new FunctionError("bad regular expression: it is not UTF-8");
   try {
-    return RE2JS.compile(source);
+    // Go lets groups share a name and re2js does not, so each gets its place added.
+    return RE2JS.compile(source.replace(GROUP_START, (text, name, at) => name ? `(?P<${name}_${at}>` : text));
   } catch (error) {
     if (!(error instanceof RE2JSSyntaxException)) throw error;
     throw new FunctionError(`bad regular expression: ${error.getDescription()}`);
@@ -42,9 +49,7 @@ export class Regexp {
 
   /** At most `limit` matches; all of them if it is negative. */
   findAll(text: ByteString, limit: number): ByteString[] {
-    const found: ByteString[] = [];
-    for (const match of this.matches(text, limit)) checkItemCount(found.push(text.slice(match.start(), match.end())));
-    return found;
+    return Array.from(this.matches(text, limit), (match) => text.slice(match.start(), match.end()));
   }
 
   /** At most `limit` pieces, which must not be 0; all of them if it is negative. */
@@ -56,7 +61,7 @@ export class Regexp {
     for (const match of this.matches(text, limit)) {
       if (pieces.length === limit - 1) break;
       lastMatchStart = match.start();
-      if (match.end() > 0) checkItemCount(pieces.push(text.slice(pieceStart, lastMatchStart)));
+      if (match.end() > 0) pieces.push(text.slice(pieceStart, lastMatchStart));
       pieceStart = match.end();
     }
     // An empty match at the very end leaves no empty piece behind it.
@@ -73,14 +78,13 @@ export class Regexp {
     return this.replaceWith(text, [replacement]);
   }
 
-  private replaceWith(text: ByteString, parts: readonly (ByteString | number)[]): ByteString {
+  private replaceWith(text: ByteString, parts: readonly ReplacementPart[]): ByteString {
     let result = "";
     let done = 0;
     for (const match of this.matches(text, -1)) {
       result += text.slice(done, match.start());
       for (const part of parts) {
-        // A group that took no part is at -1 to -1, which is empty.
-        result += typeof part === "string" ? part : text.slice(match.start(part), match.end(part));
+        result += typeof part === "string" ? part : captured(text, match, part);
         checkStringSize(result.length);
       }
       done = match.end();
@@ -88,15 +92,19 @@ export class Regexp {
     return result + text.slice(done);
   }
 
-  /** Plain text, and the numbers of groups. A group that does not exist stands for nothing. */
-  private parseReplacement(replacement: ByteString): (ByteString | number)[] {
-    const names = new Map(Object.entries(this.program.namedGroups()));
-    return toText(replacement).split(REFERENCE).flatMap((piece: string | undefined, index): (ByteString | number)[] => {
+  private parseReplacement(replacement: ByteString): ReplacementPart[] {
+    // Each piece of plain text is followed by the three alternatives of a reference.
+    return toText(replacement).split(REFERENCE).flatMap((piece: string | undefined, index) => {
       if (!piece) return [];
-      if (index % 4 < 2) return [fromText(piece)];
-      const group = GROUP_NUMBER.test(piece) ? Number(piece) : names.get(piece) ?? Infinity;
-      return group <= this.program.groupCount() ? [group] : [];
+      return [index % 4 < 2 ? fromText(piece) : this.groupsCalled(piece)];
     });
+  }
+
+  private groupsCalled(name: string): number[] {
+    if (GROUP_NUMBER.test(name)) return Number(name) <= this.program.groupCount() ? [Number(name)] : [];
+    return Object.entries(this.program.namedGroups())
+      .filter(([placedName]) => placedName.replace(/_\d+$/, "") === name)
+      .map(([, group]) => group);
   }
 
   /** Yields the same matcher each time, placed at the next match. */
@@ -108,11 +116,16 @@ export class Regexp {
       const isEmpty = matcher.start() === end;
       // An empty match right behind another match does not count.
       if (!isEmpty || end !== previousEnd) {
-        count++;
+        checkItemCount(++count);
         yield matcher;
       }
       previousEnd = end;
       at = isEmpty ? end + (splitRunes(text.slice(end, end + 4))[0]?.length ?? 1) : end;
     }
   }
+}
+
+function captured(text: ByteString, match: Matcher, groups: readonly number[]): ByteString {
+  const group = groups.find((group) => match.start(group) >= 0);
+  return group === undefined ? "" : text.slice(match.start(group), match.end(group));
 }

@@ -5,7 +5,7 @@ import { isFractionField, splitLayout } from "./time_layout.ts";
 
 const FIELDS: Readonly<Record<string, (reading: Reading) => string | number>> = {
   "2006": ({ year }) => year < 0 ? `-${padded(-year, 4)}` : padded(year, 4),
-  "06": ({ year }) => padded(Math.max(year, 0) % 100, 2),
+  "06": ({ year }) => padded(Math.abs(year) % 100, 2),
   "January": ({ month }) => MONTH_NAMES[month - 1]!,
   "Jan": ({ month }) => MONTH_NAMES[month - 1]!.slice(0, 3),
   "1": ({ month }) => month,

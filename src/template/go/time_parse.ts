@@ -41,9 +41,9 @@ const FIELDS: Readonly<Record<string, FieldReader>> = {
   "01": numeric(TWO_DIGITS, "month", 1, 12),
   "Monday": named(WEEKDAY_NAMES, undefined, () => ({})),
   "Mon": named(WEEKDAY_NAMES, 3, () => ({})),
-  "2": numeric(ONE_OR_TWO_DIGITS, "day", 1, 31),
-  "02": numeric(TWO_DIGITS, "day", 1, 31),
-  "_2": numeric(/^ ?\d\d?/, "day", 1, 31),
+  "2": numeric(ONE_OR_TWO_DIGITS, "day", 0, 99),
+  "02": numeric(TWO_DIGITS, "day", 0, 99),
+  "_2": numeric(/^ ?\d\d?/, "day", 0, 99),
   "002": numeric(/^\d{3}/, "yearDay", 1, 366),
   "__2": numeric(/^ {0,2}\d{1,3}/, "yearDay", 1, 366),
   "15": numeric(ONE_OR_TWO_DIGITS, "hour", 0, 23),
@@ -121,7 +121,7 @@ function wallClockOf(parts: Parts): WallClock | undefined {
     ({ month, day } = counted);
     if (counted.year !== year || (parts.month ?? month) !== month || (parts.day ?? day) !== day) return undefined;
   }
-  if (day > daysInMonth(year, month)) return undefined;
+  if (day < 1 || day > daysInMonth(year, month)) return undefined;
   const hourOfDay = afternoon === undefined || hour > 12 ? hour : hour % 12 + (afternoon ? 12 : 0);
   return { year, month, day, hour: hourOfDay, minute, second, nanosecond };
 }

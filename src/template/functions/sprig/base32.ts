@@ -1,6 +1,7 @@
 import { type ByteString, fromBytes, toBytes } from "../../values/byte_string.ts";
 import { FunctionError } from "../../values/function.ts";
 import { checkStringSize } from "../../values/limits.ts";
+import { withoutLineBreaks } from "./base64.ts";
 
 const ALPHABET = "ABCDEFGHIJKLMNOPQRSTUVWXYZ234567";
 const BLOCK = 8;
@@ -14,7 +15,7 @@ export function encodeBase32(bytes: ByteString): ByteString {
 
 /** Padding is required, and line breaks are skipped. The error is worded as Go's, since `b32dec` prints it. */
 export function decodeBase32(lines: ByteString): ByteString {
-  const text = lines.replace(/[\r\n]+/g, "");
+  const text = withoutLineBreaks(lines);
   const digitsEnd = text.search(/[^A-Z2-7]|$/);
   const fault = findFault(text, digitsEnd);
   if (fault !== undefined) throw new FunctionError(`illegal base32 data at input byte ${fault}`);

@@ -1,4 +1,4 @@
-import type { ByteString } from "../../values/byte_string.ts";
+import { type ByteString, mapRunes } from "../../values/byte_string.ts";
 import { FunctionError } from "../../values/function.ts";
 import { checkStringSize } from "../../values/limits.ts";
 
@@ -14,9 +14,13 @@ export function decodeBase64(text: ByteString): ByteString {
   return atob(text);
 }
 
+export function withoutLineBreaks(text: ByteString): ByteString {
+  return mapRunes(text, /[\r\n]/, () => "");
+}
+
 function findFault(text: ByteString): number | undefined {
   const digitsEnd = text.search(/[^A-Za-z0-9+/\r\n]|$/);
-  const leftOver = text.slice(0, digitsEnd).replace(/[\r\n]+/g, "").length % 4;
+  const leftOver = withoutLineBreaks(text.slice(0, digitsEnd)).length % 4;
   if (digitsEnd === text.length) return leftOver === 0 ? undefined : digitsEnd - leftOver;
   if (text[digitsEnd] !== "=" || leftOver < 2) return digitsEnd;
   const afterLineBreaks = (from: number): number => from + text.slice(from).search(/[^\r\n]|$/);

@@ -15,6 +15,7 @@ import { findZone, localZone } from "../../go/time_zone_lookup.ts";
 import type { ByteString } from "../../values/byte_string.ts";
 import { type CallContext, fn, FunctionError, type FunctionTable, type Host } from "../../values/function.ts";
 import { ANY, INT, INT64, integerOf, STRING, typeName, type Value } from "../../values/value.ts";
+import { scannable } from "./scan_limit.ts";
 import { decimalOrZero } from "./to_number.ts";
 
 const HTML_DATE = "2006-01-02";
@@ -29,10 +30,10 @@ let clockStart: bigint | undefined;
 
 const dateInZone = fn([STRING, ANY, STRING], formatInZone);
 const dateModify = fn([STRING, TIME], (change, date) => {
-  return timeValue(addDuration(date.data.time, parseNanoseconds(change) ?? 0n));
+  return timeValue(addDuration(date.data.time, parseNanoseconds(scannable(change)) ?? 0n));
 });
 const mustDateModify = fn([STRING, TIME], (change, date) => {
-  const duration = parseNanoseconds(change);
+  const duration = parseNanoseconds(scannable(change));
   if (duration === undefined) throw new FunctionError("expected a duration in h, m, s, ms, us or ns, such as -1h30m");
   return timeValue(addDuration(date.data.time, duration));
 });
@@ -95,7 +96,7 @@ function int64OrZero(value: Value): bigint {
 }
 
 function durationOf(value: Value, host: Host): bigint {
-  if (typeof value === "string") return parseNanoseconds(value) ?? 0n;
+  if (typeof value === "string") return parseNanoseconds(scannable(value)) ?? 0n;
   const time = timeOf(value);
   return time ? clampDuration(host.now() - time.nanoseconds) : int64OrZero(value);
 }

@@ -3,6 +3,7 @@ import { fromText, toText } from "../../values/byte_string.ts";
 import { fn, type FunctionTable } from "../../values/function.ts";
 import type { GoFunction } from "../../values/types.ts";
 import { STRING } from "../../values/value.ts";
+import { scannable } from "./scan_limit.ts";
 
 const JOINERS = "\\-_\\p{White_Space}";
 /** Chinese characters are not letters of a word here. */
@@ -14,7 +15,7 @@ const TOKEN = new RegExp(
     `(?<joiner>[${JOINERS}]+)`,
     "(?<punctuation>\\p{P}+)",
     // In HTTPServer, the S starts the next word.
-    `(?<capitalized>\\p{Lu}${SMALL}+|(?:\\p{Lu}(?!${SMALL}))+)`,
+    `\\p{Lu}${SMALL}+|\\p{Lu}+(?!${SMALL})`,
     `(?<small>${SMALL}+)`,
     "(?<number>\\p{N}+)",
     `[^${JOINERS}\\p{P}\\p{N}${LETTER}]+`,
@@ -38,7 +39,7 @@ export const functions: FunctionTable = {
 
 /** A byte that is not UTF-8 becomes U+FFFD. */
 function onCharacters(convert: (text: string) => string): GoFunction {
-  return fn([STRING], (bytes) => fromText(convert(toText(bytes).toWellFormed())));
+  return fn([STRING], (bytes) => fromText(convert(toText(scannable(bytes)).toWellFormed())));
 }
 
 function lowerCase(text: string): string {
@@ -76,6 +77,6 @@ function joinWords(text: string, joiner: string): string {
     const before = wordIsOpen && !isBreak && !continuesWord ? joiner : "";
     wordIsNumeric = Boolean(is.number || (wordIsNumeric && is.small));
     wordIsOpen = !isBreak;
-    return before + (is.joiner ? joiner.repeat(token.length) : is.capitalized ? lowerCase(token) : token);
+    return before + (is.joiner ? joiner.repeat(token.length) : token.replace(/\p{Lu}+/u, lowerCase));
   }).join("");
 }

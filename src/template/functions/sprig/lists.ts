@@ -1,20 +1,8 @@
 import { deepEqual } from "../../values/deep_equal.ts";
-import { type CallContext, fn, FunctionError, type FunctionTable, variadic } from "../../values/function.ts";
+import { fn, FunctionError, type FunctionTable, variadic } from "../../values/function.ts";
 import { checkItemCount } from "../../values/limits.ts";
-import {
-  ANY,
-  Float,
-  INT,
-  Integer,
-  isTrue,
-  LIST,
-  list,
-  Slice,
-  sliceType,
-  typeName,
-  type Value,
-  zeroOf,
-} from "../../values/value.ts";
+import { ANY, INT, isTrue, LIST, list, Slice, sliceType, typeName, type Value, zeroOf } from "../../values/value.ts";
+import { distinct } from "./distinct.ts";
 import { asInt64 } from "./to_number.ts";
 import { withMustForms } from "./variants.ts";
 
@@ -41,7 +29,7 @@ export const functions: FunctionTable = {
     rest: fn([ANY], (items) => itemsOf(items).length === 0 ? zeroOf(LIST) : list(itemsOf(items).slice(1))),
     initial: fn([ANY], (items) => itemsOf(items).length === 0 ? zeroOf(LIST) : list(itemsOf(items).slice(0, -1))),
     reverse: fn([ANY], (items) => list(itemsOf(items).toReversed())),
-    uniq: fn([ANY], unique),
+    uniq: fn([ANY], (items, { host }) => list(distinct(itemsOf(items), host))),
     without: variadic([ANY], ANY, (items, unwanted) => list(itemsOf(items).filter((item) => !holds(unwanted, item)))),
     has: fn([ANY, ANY], (item, items) => items !== null && holds(itemsOf(items), item)),
     compact: fn([ANY], (items) => list(itemsOf(items).filter(isTrue))),
@@ -57,26 +45,6 @@ function itemsOf(value: Value): Value[] {
 
 function holds(items: readonly Value[], wanted: Value): boolean {
   return items.some((item) => deepEqual(item, wanted));
-}
-
-function unique(value: Value, { host }: CallContext): Slice {
-  // Only items with the same key can be equal, which spares comparing all pairs.
-  const alike = new Map<unknown, Value[]>();
-  return list(
-    itemsOf(value).filter((item) => {
-      const key = item instanceof Integer || item instanceof Float
-        ? item.value
-        : typeof item === "object"
-        ? typeName(item)
-        : item;
-      const earlier = alike.get(key) ?? [];
-      if (earlier.length > 100) host.checkpoint();
-      if (holds(earlier, item)) return false;
-      alike.set(key, earlier);
-      earlier.push(item);
-      return true;
-    }),
-  );
 }
 
 function slice(value: Value, bounds: readonly Value[]): Value {

@@ -2,8 +2,9 @@
 import type { ByteString } from "../../values/byte_string.ts";
 import { fn, type FunctionTable } from "../../values/function.ts";
 import { STRING } from "../../values/value.ts";
+import { scannable } from "./scan_limit.ts";
 
-const base = fn([STRING], (path) => path.split("/").findLast(Boolean) ?? (path ? "/" : "."));
+const base = fn([STRING], (path) => scannable(path).split("/").findLast(Boolean) ?? (path ? "/" : "."));
 const dir = fn([STRING], (path) => cleanPath(path.slice(0, path.lastIndexOf("/") + 1)));
 const clean = fn([STRING], cleanPath);
 const isAbs = fn([STRING], (path) => path.startsWith("/"));
@@ -28,7 +29,7 @@ export const functions: FunctionTable = {
 function cleanPath(path: ByteString): ByteString {
   const root = path.startsWith("/") ? "/" : "";
   const names: ByteString[] = [];
-  for (const name of path.split("/")) {
+  for (const name of scannable(path).split("/")) {
     if (name === "" || name === ".") continue;
     if (name === ".." && (root || (names.at(-1) ?? "..") !== "..")) names.pop();
     else names.push(name);

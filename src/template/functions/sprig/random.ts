@@ -1,10 +1,11 @@
 // Templates make passwords with these, so all draw on the system's secure generator, without bias.
 import { type ByteString, fromBytes, fromText, toBytes, toText } from "../../values/byte_string.ts";
 import { fn, FunctionError, type FunctionTable } from "../../values/function.ts";
-import { checkItemCount, checkStringSize } from "../../values/limits.ts";
+import { checkStringSize } from "../../values/limits.ts";
 import type { GoFunction } from "../../values/types.ts";
 import { EXACT_INT, INT, int, STRING } from "../../values/value.ts";
 import { encodeBase64 } from "./base64.ts";
+import { scannable } from "./scan_limit.ts";
 
 /** The most that `getRandomValues` gives at once. */
 const BATCH_BYTES = 65_536;
@@ -26,8 +27,7 @@ export const functions: FunctionTable = {
     return int(least + randomBelow(span));
   }),
   shuffle: fn([STRING], (text) => {
-    checkItemCount(text.length);
-    const characters = Array.from(toText(text).toWellFormed());
+    const characters = Array.from(toText(scannable(text)).toWellFormed());
     const ranks = new Uint32Array(randomBytes(characters.length * 4).buffer);
     const order = Array.from(characters.keys()).sort((left, right) => ranks[left]! - ranks[right]!);
     return fromText(order.map((index) => characters[index]).join(""));

@@ -1,4 +1,5 @@
 import { compileRegexp } from "../../go/regexp.ts";
+import { mapRunes } from "../../values/byte_string.ts";
 import { fn, type FunctionTable } from "../../values/function.ts";
 import { INT, STRING, STRINGS, strings, zeroOf } from "../../values/value.ts";
 import { orElse, withMustForms } from "./variants.ts";
@@ -6,7 +7,7 @@ import { orElse, withMustForms } from "./variants.ts";
 export const functions: FunctionTable = {
   regexMatch: fn([STRING, STRING], (pattern, text) => orElse(false, () => compileRegexp(pattern).test(text))),
   mustRegexMatch: fn([STRING, STRING], (pattern, text) => compileRegexp(pattern).test(text)),
-  regexQuoteMeta: fn([STRING], (text) => text.replace(/[\\.+*?()|[\]{}^$]/g, "\\$&")),
+  regexQuoteMeta: fn([STRING], (text) => mapRunes(text, /[\\.+*?()|[\]{}^$]/, (sign) => `\\${sign}`)),
   ...withMustForms({
     regexFind: fn([STRING, STRING], (pattern, text) => compileRegexp(pattern).findAll(text, 1)[0] ?? ""),
     regexFindAll: fn([STRING, STRING, INT], (pattern, text, limit) => {

@@ -7,19 +7,14 @@ import { checkStringSize } from "../../values/limits.ts";
 import { ANY, type GoMap, INT, Slice, STRING, stringMap, STRINGS, strings, type Value } from "../../values/value.ts";
 import { asText } from "./to_text.ts";
 
-const trimAll = fn([STRING, STRING], (cutset, text) => {
-  const unwanted = new Set(splitRunes(cutset).map(decodeRune));
-  const isKept = (character: ByteString): boolean => !unwanted.has(decodeRune(character));
-  const characters = splitRunes(text);
-  return characters.slice(characters.findIndex(isKept), characters.findLastIndex(isKept) + 1).join("");
-});
+const MAX_RUNE_BYTES = 4;
 
 export const functions: FunctionTable = {
   upper: fn([STRING], (text) => toUpper(text)),
   lower: fn([STRING], (text) => toLower(text)),
   trim: fn([STRING], (text) => trimSpace(text)),
-  trimAll,
-  trimall: trimAll,
+  trimAll: fn([STRING, STRING], trimAll),
+  trimall: fn([STRING, STRING], trimAll),
   trimPrefix: fn([STRING, STRING], (prefix, text) => text.startsWith(prefix) ? text.slice(prefix.length) : text),
   trimSuffix: fn(
     [STRING, STRING],
@@ -70,6 +65,18 @@ function textsOf(values: readonly Value[], format: (value: Value) => ByteString)
 function asStrings(value: Value): Slice<ByteString> {
   if (!(value instanceof Slice)) return strings(textsOf([value], asText));
   return value.type.name === STRINGS.name ? value as Slice<ByteString> : strings(textsOf(value.items, asText));
+}
+
+function trimAll(cutset: ByteString, text: ByteString): ByteString {
+  const unwanted = new Set(split(cutset, "").map(decodeRune));
+  const unwantedWidth = (character = ""): number => unwanted.has(decodeRune(character)) ? character.length : 0;
+  let start = 0;
+  let end = text.length;
+  for (let width; (width = unwantedWidth(splitRunes(text.slice(start, start + MAX_RUNE_BYTES))[0]));) start += width;
+  const lastCharacter = (): ByteString | undefined =>
+    splitRunes(text.slice(Math.max(start, end - MAX_RUNE_BYTES), end)).pop();
+  for (let width; (width = unwantedWidth(lastCharacter()));) end -= width;
+  return text.slice(start, end);
 }
 
 function repeat(count: number, text: ByteString): ByteString {

@@ -2,13 +2,14 @@ import type { ByteString } from "../../values/byte_string.ts";
 import { fn, FunctionError, type FunctionTable, type Host } from "../../values/function.ts";
 import { checkStringSize } from "../../values/limits.ts";
 import { STRING } from "../../values/value.ts";
+import { scannable } from "./scan_limit.ts";
 
 /** `$NAME`, a shell's special such as `$1` or `$$`, or an opening `${`. */
 const REFERENCE = /\$([*#$@!?\d{-]|\w+)/g;
 
 export const functions: FunctionTable = {
   env: fn([STRING], (name, { host }) => host.variables.get(name) ?? ""),
-  expandenv: fn([STRING], (text, { host }) => expand(text, host)),
+  expandenv: fn([STRING], (text, { host }) => expand(scannable(text), host)),
   getHostByName: fn([STRING], (name, { host }) => {
     const addresses = host.lookUpHost(name);
     if (addresses.length === 0) throw new FunctionError("the host has no address");

@@ -20,6 +20,8 @@ export function asFloat64(value: Value): number {
 
 /** Decimal digits only. Too large a number gives the nearest int64. */
 export function decimalOrZero(text: ByteString): bigint {
-  if (!/^[-+]?\d+$/.test(text)) return 0n;
+  const digits = /^[-+]?(\d+)/.exec(text);
+  // Go stops reading once 64 bits overflow, and so misses any letters behind them.
+  if (!digits || (digits[0] !== text && Number(digits[1]) < 2 ** 64)) return 0n;
   return parseInt64(text, 10) ?? (text.startsWith("-") ? LEAST_INT64 : -LEAST_INT64 - 1n);
 }

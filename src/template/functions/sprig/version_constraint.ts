@@ -16,7 +16,8 @@ export interface Comparison {
 
 type Test = (version: Version, bound: Bound) => boolean;
 
-const PATTERN = `v?[\\dxX*]+(?:\\.[\\dxX*]+){0,2}(?:-${IDENTIFIERS})?(?:\\+${IDENTIFIERS})?`;
+/** As in Go, a bar counts as a digit, so a range needs a space after `||`. */
+const PATTERN = `v?[\\dxX*|]+(?:\\.[\\dxX*|]+){0,2}(?:-${IDENTIFIERS})?(?:\\+${IDENTIFIERS})?`;
 const SPACE = "[ \\t\\n\\f\\r]";
 const RANGE = new RegExp(`${SPACE}*(${PATTERN})${SPACE}+-${SPACE}+(${PATTERN})${SPACE}*`, "g");
 const COMPARISON = new RegExp(

@@ -3,6 +3,7 @@ import { type ByteString, fromText } from "../../values/byte_string.ts";
 import { fn, type FunctionTable } from "../../values/function.ts";
 import { checkStringSize } from "../../values/limits.ts";
 import { INT, STRING } from "../../values/value.ts";
+import { scannable } from "./scan_limit.ts";
 
 const DOTS = "...";
 /** `initials` and `nospace` take each byte for a Latin-1 character, and so garble other text. */
@@ -11,14 +12,18 @@ const LATIN1_SPACES = /[\t-\r \x85\xa0]+/;
 export const functions: FunctionTable = {
   abbrev: fn([INT, STRING], (width, text) => abbreviate(text, 0, width)),
   abbrevboth: fn([INT, INT, STRING], (start, width, text) => abbreviate(text, start, width)),
-  initials: fn([STRING], (text) => fromText(text.split(LATIN1_SPACES).map((word) => word.charAt(0)).join(""))),
-  nospace: fn([STRING], (text) => LATIN1_SPACES.test(text) ? fromText(text.split(LATIN1_SPACES).join("")) : text),
-  wrap: fn([INT, STRING], (width, text) => wrap(text, { width, lineBreak: "\n", cutsWords: false })),
+  initials: fn([STRING], (text) => fromText(wordsOf(text).map((word) => word.charAt(0)).join(""))),
+  nospace: fn([STRING], (text) => LATIN1_SPACES.test(text) ? fromText(wordsOf(text).join("")) : text),
+  wrap: fn([INT, STRING], (width, text) => wrap(scannable(text), { width, lineBreak: "\n", cutsWords: false })),
   wrapWith: fn(
     [INT, STRING, STRING],
-    (width, lineBreak, text) => wrap(text, { width, lineBreak: lineBreak || "\n", cutsWords: true }),
+    (width, lineBreak, text) => wrap(scannable(text), { width, lineBreak: lineBreak || "\n", cutsWords: true }),
   ),
 };
+
+function wordsOf(text: ByteString): ByteString[] {
+  return scannable(text).split(LATIN1_SPACES);
+}
 
 /** At most `width` bytes that include the one at `start`, with dots for what is left out. */
 function abbreviate(text: ByteString, start: number, width: number): ByteString {
