@@ -1,0 +1,36 @@
+// One template's way from containers to a file and a notification.
+import { log } from "../../base/log.ts";
+import { deliver } from "../../docker/destination.ts";
+import type { Engine } from "../../docker/engine.ts";
+import { notify } from "../../docker/notify.ts";
+import type { Plan } from "../../docker/plan.ts";
+import type { Surroundings } from "../../docker/shell.ts";
+import type { Job } from "../../docker/watch.ts";
+import { takePendingSignals } from "../../process/signals.ts";
+import { createHost } from "../../template/host.ts";
+import { dropBlankLines } from "./blank_lines.ts";
+import { contextOf } from "./context.ts";
+import { TemplateFiles } from "./template_files.ts";
+
+/** Throws when a template cannot be read. */
+export function createJob(plan: Plan, engine: Engine, surroundings: Surroundings): Job {
+  const files = new TemplateFiles(plan.template.split(";"));
+  const host = createHost(surroundings.environment, () => {
+    takePendingSignals();
+    surroundings.signal.throwIfAborted();
+  });
+  const { path } = plan.destination;
+  return {
+    plan,
+    async update(view): Promise<boolean> {
+      const rendered = (await files.compiled()).render(contextOf(view, host.variables), host);
+      const output = plan.keepsBlankLines ? rendered : dropBlankLines(rendered);
+      const hasChanged = await deliver(output, plan.destination, surroundings);
+      // Scripts wait for docker-gen's lines, in these words.
+      if (!hasChanged) log.info(`Contents of ${path} did not change`);
+      else if (path !== "") log.info(`Generated '${path}' from ${view.containers.length} containers`);
+      return hasChanged;
+    },
+    notify: () => notify(plan.audience, engine, surroundings),
+  };
+}

@@ -1,0 +1,37 @@
+// Finds the id of the container that aep runs in.
+import { decodeLossless } from "../base/bytes.ts";
+import { MEBIBYTE, readBytes } from "../files/read.ts";
+
+const ID = /(?<![0-9A-Za-z])[0-9a-f]{64}(?![0-9A-Za-z])/g;
+/** The engine mounts these from a folder that is named after the container. */
+const OWN_FILE_MOUNT = /^(?:\S+ ){3}(\S+) \/etc\/(?:hostname|hosts|resolv\.conf) /gm;
+
+export interface Traces {
+  /** /proc/1/cpuset and /proc/self/cgroup, which name the container under cgroup v1. */
+  readonly cgroups: string;
+  /** /proc/self/mountinfo, which is all there is under cgroup v2. It also names image layers and volumes. */
+  readonly mounts: string;
+  readonly hostname: string;
+}
+
+/** Empty outside a container. */
+export function findOwnId(hostname = ""): string {
+  const cgroups = `${readTrace("/proc/1/cpuset")}\n${readTrace("/proc/self/cgroup")}`;
+  return ownIdIn({ cgroups, mounts: readTrace("/proc/self/mountinfo"), hostname });
+}
+
+export function ownIdIn({ cgroups, mounts, hostname }: Traces): string {
+  const idsIn = (text: string): string[] => text.match(ID) ?? [];
+  const byHostname = hostname.length === 12 ? idsIn(`${cgroups}\n${mounts}`).find((id) => id.startsWith(hostname)) : "";
+  const paths = [...cgroups.split("\n"), ...Array.from(mounts.matchAll(OWN_FILE_MOUNT), ([, source]) => source!)];
+  // With an engine inside a container, a path names the outer container first.
+  return byHostname || (paths.map((path) => idsIn(path).at(-1)).find(Boolean) ?? "");
+}
+
+function readTrace(path: string): string {
+  try {
+    return decodeLossless(readBytes(path, { what: "file", maxBytes: 16 * MEBIBYTE }));
+  } catch {
+    return "";
+  }
+}
