@@ -34,7 +34,7 @@ const HINTS: readonly (readonly [RegExp, string])[] = [
 ];
 
 export function hintFor(error: TemplateError, functionNames: Iterable<string>): string | undefined {
-  if (error.openedAt !== undefined || /the limit of|comment/.test(error.message)) return undefined;
+  if (error.openedAt !== undefined || /the limit of|too deeply|comment/.test(error.message)) return undefined;
   const text = toText(error.source!.text.slice(error.at, error.at + LOOK_AHEAD_BYTES));
   const hint = HINTS.find(([pattern]) => pattern.test(text))?.[1];
   const { unknownFunction } = error;

@@ -6,7 +6,7 @@ import { Machine, type Programs } from "./run/machine.ts";
 import { compileProgram, type Program } from "./run/program.ts";
 import type { Delimiters } from "./syntax/lexer.ts";
 import { isBlank, parse } from "./syntax/parser.ts";
-import { TemplateError } from "./syntax/source.ts";
+import { located, TemplateError } from "./syntax/source.ts";
 import type { Definition, ParsedFile } from "./syntax/tree.ts";
 import { type ByteString, fromBytes, fromText, toBytes } from "./values/byte_string.ts";
 import type { FunctionGroup, Host } from "./values/function.ts";
@@ -59,8 +59,11 @@ export async function compileTemplate(sources: readonly TemplateSource[], option
       }
       try {
         return toBytes(new Machine(programs, host).execute(baseName(sources[0]!.path), data));
-      } catch (error) {
-        throw error instanceof TemplateError ? report(error) : error;
+      } catch (thrown) {
+        const error = located(thrown, 0);
+        if (!(error instanceof TemplateError)) throw error;
+        error.source ??= files[0]!.source;
+        throw report(error);
       }
     },
   };

@@ -76,27 +76,32 @@ export function walk(root: Value, style: Style): ByteString {
     return text;
   }
 
+  /** Plain loops, since each level of callbacks would take more of the stack. */
   function formatParts(value: Slice | GoMap<Value, Value> | Struct, depth: number, isPublic: boolean): ByteString {
     const { name, fields, key, element } = value.type;
-    const enclose = <Part>(open: string, parts: readonly Part[], each: (part: Part) => ByteString): ByteString =>
-      withTypes
-        ? `${name}{${joinChecked(parts, each, ", ")}}`
-        : open + joinChecked(parts, each, " ") + (open === "{" ? "}" : "]");
+    const parts: ByteString[] = [];
+    let size = 0;
+    const add = (part: ByteString): void => {
+      checkStringSize(size += part.length + 1);
+      parts.push(part);
+    };
     if (value instanceof Struct) {
-      return enclose(
-        "{",
-        Array.from(fields!),
-        ([field, type]) =>
-          (style.detail ? `${field}:` : "") + format(value.field(field), depth, isPublic && field < "_", type),
-      );
+      for (const [field, type] of fields!) {
+        add((style.detail ? `${field}:` : "") + format(value.field(field), depth, isPublic && field < "_", type));
+      }
+    } else if (withTypes && value.isNil) {
+      return `${name}(nil)`;
+    } else if (value instanceof Slice) {
+      for (const item of value.items) add(format(item, depth, isPublic, element));
+    } else {
+      for (const item of sortedKeys(value)) {
+        add(`${format(item, depth, isPublic, key)}:${format(value.entries.get(item), depth, isPublic, element)}`);
+      }
     }
-    if (withTypes && value.isNil) return `${name}(nil)`;
-    if (value instanceof Slice) return enclose("[", value.items, (item) => format(item, depth, isPublic, element));
-    return enclose(
-      "map[",
-      sortedKeys(value),
-      (item) => `${format(item, depth, isPublic, key)}:${format(value.entries.get(item), depth, isPublic, element)}`,
-    );
+    if (withTypes) return `${name}{${parts.join(", ")}}`;
+    return value instanceof Struct
+      ? `{${parts.join(" ")}}`
+      : `${value instanceof GoMap ? "map" : ""}[${parts.join(" ")}]`;
   }
 
   return format(root, 0, true);

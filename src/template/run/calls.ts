@@ -1,7 +1,6 @@
 // Calls functions and methods, after Go's strict checks of their arguments.
-import { TemplateError } from "../syntax/source.ts";
+import { located, TemplateError } from "../syntax/source.ts";
 import type { Literal } from "../syntax/tree.ts";
-import { FunctionError } from "../values/function.ts";
 import type { GoFunction, GoType } from "../values/types.ts";
 import { Float, GoMap, int, Integer, Pointer, Slice, typeName, typeOf, type Value, zeroOf } from "../values/value.ts";
 import type { Expression, Frame } from "./frame.ts";
@@ -49,15 +48,6 @@ export function compileCall(callee: GoFunction, site: CallSite, isMethod: boolea
       throw located(error, at, `error calling ${name}: `);
     }
   };
-}
-
-/** Gives a function's failure its place. JavaScript's own refusals of depth and size count as failures too. */
-export function located(error: unknown, at: number, prefix = ""): unknown {
-  if (error instanceof FunctionError) return new TemplateError(prefix + error.message, at);
-  if (error instanceof RangeError && /call stack|length|size/i.test(error.message)) {
-    return new TemplateError(`${prefix}the values or calls are too large or nested too deeply`, at);
-  }
-  return error;
 }
 
 /** A mistake that is plain when compiling is still none unless that part of the template runs. */

@@ -1,12 +1,18 @@
 // Runs compiled templates.
 import { suggestion } from "../../base/nearest.ts";
 import { quote } from "../../base/printable.ts";
-import { TemplateError } from "../syntax/source.ts";
+import { located, TemplateError } from "../syntax/source.ts";
 import { type ByteString, toText } from "../values/byte_string.ts";
 import { FunctionError, type Host } from "../values/function.ts";
-import { checkItemCount, checkStringSize, LimitError, MAX_CALL_DEPTH, MAX_STEPS } from "../values/limits.ts";
+import {
+  checkItemCount,
+  checkStringSize,
+  LimitError,
+  MAX_CALL_DEPTH,
+  MAX_EXECUTE_DEPTH,
+  MAX_STEPS,
+} from "../values/limits.ts";
 import { GoMap, isTrue, Slice, type Value } from "../values/value.ts";
-import { located } from "./calls.ts";
 import { Cursor } from "./cursor.ts";
 import { FIRST_DOT_SLOT, type Frame, ROOT_SLOT, type Run } from "./frame.ts";
 import { printValue } from "./printable_value.ts";
@@ -54,10 +60,32 @@ export class Machine implements Run {
   #steps = 0;
   #nextCheckpoint = STEPS_PER_CHECKPOINT;
   #depth = 0;
+  #executions = 0;
 
   constructor(readonly programs: Programs, readonly host: Host) {}
 
   execute(name: ByteString, data: Value): ByteString {
+    if (this.#executions++ > MAX_EXECUTE_DEPTH) {
+      throw new LimitError(`functions run templates deeper than the limit of ${MAX_EXECUTE_DEPTH}`);
+    }
+    const output = this.#run(name, data);
+    this.#executions--;
+    return output;
+  }
+
+  account(result: Value): void {
+    if (typeof result === "string") {
+      checkStringSize(result.length);
+      this.#nextCheckpoint -= (result.length / BYTES_PER_STEP) | 0;
+    } else if (typeof result === "object") {
+      const count = result instanceof Slice ? result.items.length : result instanceof GoMap ? result.entries.size : 0;
+      checkItemCount(count);
+      this.#nextCheckpoint -= (count / ITEMS_PER_STEP) | 0;
+    }
+    if (++this.#steps >= this.#nextCheckpoint) this.#checkpoint();
+  }
+
+  #run(name: ByteString, data: Value): ByteString {
     const output = new Output();
     let frame = this.#enter(name, data ?? undefined, undefined);
     let { instructions } = frame.program;
@@ -113,18 +141,6 @@ export class Machine implements Run {
       if (error instanceof TemplateError) error.source ??= frame.program.source;
       throw error;
     }
-  }
-
-  account(result: Value): void {
-    if (typeof result === "string") {
-      checkStringSize(result.length);
-      this.#nextCheckpoint -= (result.length / BYTES_PER_STEP) | 0;
-    } else if (typeof result === "object") {
-      const count = result instanceof Slice ? result.items.length : result instanceof GoMap ? result.entries.size : 0;
-      checkItemCount(count);
-      this.#nextCheckpoint -= (count / ITEMS_PER_STEP) | 0;
-    }
-    if (++this.#steps >= this.#nextCheckpoint) this.#checkpoint();
   }
 
   #checkpoint(): void {

@@ -2,12 +2,13 @@
 import { quote } from "../../base/printable.ts";
 import { trimSpace } from "../go/strings.ts";
 import { type ByteString, toText } from "../values/byte_string.ts";
+import { MAX_NESTING } from "../values/limits.ts";
 import { type Delimiters, Lexer, type Token } from "./lexer.ts";
 import { stringValue } from "./literals.ts";
 import { PipelineParser } from "./pipeline_parser.ts";
 import { Scopes } from "./scopes.ts";
-import { type Source, TemplateError } from "./source.ts";
-import { Tokens } from "./tokens.ts";
+import { located, type Source, TemplateError } from "./source.ts";
+import { Nesting, Tokens } from "./tokens.ts";
 import type { Branch, Control, Definition, Node, ParsedFile } from "./tree.ts";
 
 export interface ParseOptions {
@@ -20,7 +21,8 @@ export interface ParseOptions {
 export function parse(source: Source, options: ParseOptions): ParsedFile {
   try {
     return new Parser(source, options).file(options.name);
-  } catch (error) {
+  } catch (thrown) {
+    const error = located(thrown, 0);
     if (error instanceof TemplateError) error.source = source;
     throw error;
   }
@@ -35,6 +37,7 @@ class Parser {
   readonly #tokens: Tokens;
   readonly #pipelines: PipelineParser;
   readonly #definitions = new Map<ByteString, Definition>();
+  readonly #nesting = new Nesting("blocks", MAX_NESTING);
   #inLoop = false;
 
   constructor(readonly source: Source, { delimiters, isFunction }: ParseOptions) {
@@ -131,7 +134,9 @@ class Parser {
   }
 
   #block(keyword: string, at: number): { body: Node[]; stop: Token } {
-    const block = this.#tokens.nested(at, () => this.#nodes(false));
+    this.#nesting.enter(at);
+    const block = this.#nodes(false);
+    this.#nesting.leave();
     if (block.stop.kind === "eof") throw new TemplateError(`missing end for the ${keyword}`, block.stop.at, at);
     return block;
   }

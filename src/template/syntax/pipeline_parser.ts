@@ -1,11 +1,12 @@
 // Parses what stands inside an action: declarations, commands and their operands.
 import { quote } from "../../base/printable.ts";
 import { type ByteString, toText } from "../values/byte_string.ts";
+import { MAX_PARENTHESES } from "../values/limits.ts";
 import type { Token } from "./lexer.ts";
 import { characterLiteral, numberLiteral, stringValue } from "./literals.ts";
 import { Scopes } from "./scopes.ts";
 import { TemplateError } from "./source.ts";
-import { type Tokens, unexpected } from "./tokens.ts";
+import { Nesting, type Tokens, unexpected } from "./tokens.ts";
 import type { Command, Operand, Pipeline } from "./tree.ts";
 
 const KEYWORDS = new Set(["block", "break", "continue", "define", "else", "end", "if", "range", "template", "with"]);
@@ -16,6 +17,7 @@ export class PipelineParser {
   readonly functionNames = new Set<string>();
   readonly pipelines: Pipeline[] = [];
   variables = new Scopes(true);
+  readonly #nesting = new Nesting(PARENTHESES, MAX_PARENTHESES);
 
   constructor(readonly tokens: Tokens, readonly isFunction: (name: string) => boolean) {}
 
@@ -87,7 +89,12 @@ export class PipelineParser {
     if (kind === "string") return { kind: "literal", at, value: stringValue(token) };
     if (kind === "number") return numberLiteral(token);
     if (kind === "character") return characterLiteral(token);
-    if (kind === "symbol" && text === "(") return this.tokens.nested(at, () => this.pipeline(PARENTHESES));
+    if (kind === "symbol" && text === "(") {
+      this.#nesting.enter(at);
+      const pipeline = this.pipeline(PARENTHESES);
+      this.#nesting.leave();
+      return pipeline;
+    }
     if (kind === "variable") {
       if (!this.variables.find(text)) throw undefinedVariable(text, at);
       return { kind, at, name: text };

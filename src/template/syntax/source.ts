@@ -1,4 +1,7 @@
 import type { ByteString } from "../values/byte_string.ts";
+import { FunctionError } from "../values/function.ts";
+
+const EXHAUSTION = ["call stack", "string length", "array length", "maximum size"];
 
 export interface Source {
   /** As the user gave it, for messages. */
@@ -17,4 +20,17 @@ export class TemplateError extends Error {
   constructor(message: string, readonly at: number, readonly openedAt?: number) {
     super(message);
   }
+}
+
+/** Gives a function's failure its place. JavaScript's own refusals of depth and size count as failures too. */
+export function located(error: unknown, at: number, prefix = ""): unknown {
+  if (error instanceof FunctionError) return new TemplateError(prefix + error.message, at);
+  // No regular expression here: compiling one needs stack, and says so with a SyntaxError when there is none.
+  if (
+    (error instanceof RangeError || error instanceof SyntaxError) &&
+    EXHAUSTION.some((words) => error.message.includes(words))
+  ) {
+    return new TemplateError(`${prefix}the template or its values are too large or nested too deeply`, at);
+  }
+  return error;
 }

@@ -1,6 +1,6 @@
 import { quote } from "../../base/printable.ts";
 import { toText } from "../values/byte_string.ts";
-import { MAX_NESTING, MAX_TOKENS } from "../values/limits.ts";
+import { MAX_TOKENS } from "../values/limits.ts";
 import type { Lexer, Token } from "./lexer.ts";
 import { TemplateError } from "./source.ts";
 
@@ -8,7 +8,6 @@ import { TemplateError } from "./source.ts";
 export class Tokens {
   readonly #ahead: Token[] = [];
   #count = 0;
-  #depth = 0;
 
   constructor(readonly lexer: Lexer) {}
 
@@ -36,14 +35,6 @@ export class Tokens {
     if (token.kind !== kind) throw unexpected(token, place);
     return token;
   }
-
-  /** Runs `parse` one level further in. */
-  nested<Result>(at: number, parse: () => Result): Result {
-    if (++this.#depth > MAX_NESTING) throw new TemplateError(`nested deeper than the limit of ${MAX_NESTING}`, at);
-    const result = parse();
-    this.#depth--;
-    return result;
-  }
 }
 
 export function unexpected(token: Token, place: string): TemplateError {
@@ -51,4 +42,21 @@ export function unexpected(token: Token, place: string): TemplateError {
     `unexpected ${token.kind === "string" ? "string" : quote(toText(token.text))} in ${place}`,
     token.at,
   );
+}
+
+/** Counts how deep the parser is, since each level takes JavaScript's stack, now and when compiling. */
+export class Nesting {
+  #depth = 0;
+
+  constructor(readonly what: string, readonly limit: number) {}
+
+  enter(at: number): void {
+    if (++this.#depth > this.limit) {
+      throw new TemplateError(`${this.what} are nested deeper than the limit of ${this.limit}`, at);
+    }
+  }
+
+  leave(): void {
+    this.#depth--;
+  }
 }

@@ -9,12 +9,15 @@ export const MAX_FILE_BYTES = 16 * MEBIBYTE;
 export const MAX_STRING_BYTES = 64 * MEBIBYTE;
 /** For one list or map. */
 export const MAX_ITEMS = 4_000_000;
-/** For actions or parentheses within each other, and for lists and maps within each other. */
+/** For blocks within each other, and for lists and maps within each other. */
 export const MAX_NESTING = 1000;
+export const MAX_PARENTHESES = 250;
 /** For the words, symbols and pieces of text in one template. */
 export const MAX_TOKENS = 2_000_000;
 /** For templates that call templates: Go's own bound. */
 export const MAX_CALL_DEPTH = 100_000;
+/** For templates that a function runs, each of which takes JavaScript's stack. */
+export const MAX_EXECUTE_DEPTH = 500;
 /** For the actions, turns of loops and function calls of one rendering. */
 export const MAX_STEPS = 100_000_000;
 /** For all the values of a rendering together. */

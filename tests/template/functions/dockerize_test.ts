@@ -1,0 +1,39 @@
+import { checkRows } from "../render.ts";
+
+const SERVICES =
+  '{\n "services": [\n {"name": "service1", "port": 8000,\n },{"name": "service2", "port": 9000,\n }\n ]\n}';
+const env = { SERVICES, PATH: "/bin:/sbin", NUM_THREADS: "4", SHARD_NUM: "3", ENABLED: "true" };
+
+for (const dialect of ["jwilder", "powerman"]) {
+  Deno.test(`${dialect}: jsonQuery follows nested paths, past trailing commas`, () =>
+    checkRows([
+      ['{{ jsonQuery .Env.SERVICES "services.[1].port" }}', "9000"],
+      ['{{ jsonQuery `{"a":{"b.c":[1,2,]}}` `a."b.c".[1]` }}', "2"],
+      ['{{ jsonQuery .Env.SERVICES "services.[2].port" }}', /step 2 of 3/],
+      ["{{ .Env.PATH }} is my path", "/bin:/sbin is my path"],
+    ], { dialect, env }));
+}
+
+Deno.test("jwilder: a key with a dot comes before a nested path", () =>
+  checkRows([['{{ jsonQuery `{"a.b":1,"a":{"b":2}}` "a.b" }}', "1"]], { dialect: "jwilder" }));
+
+Deno.test("jwilder: the manual's examples", () =>
+  checkRows([
+    ['{{ default .Env.VERSION "0.1.2" }}', "0.1.2"],
+    ['{{ exists "/etc/default/no-such-app" }}', "false"],
+    ['{{ split .Env.PATH ":" }}', "[/bin /sbin]"],
+    ['{{ replace .Env.PATH ":" " " -1 }}', "/bin /sbin"],
+    ["{{ if (gt (atoi .Env.NUM_THREADS) 1) }}many{{ end }}", "many"],
+    ["{{ add (atoi .Env.SHARD_NUM) -1 }}", "2"],
+    ["{{ if isTrue .Env.ENABLED }}on{{ end }}", "on"],
+    ["{{ range loop 10 }}{{ . }}{{ end }}", "0123456789"],
+    ["{{ range $i := loop 5 10 }}{{ $i }}{{ end }}", "56789"],
+    ["{{ range $i := loop 5 10 2 }}{{ $i }}{{ end }}", "579"],
+  ], { dialect: "jwilder", env }));
+
+Deno.test("jwilder: split and replace take empty text as Go does", () =>
+  checkRows([
+    ['{{ replace "añb" "" "-" -1 }} {{ replace "añb" "" "-" 2 }} {{ replace "añb" "" "-" 3 }}', "-a-ñ-b- -a-ñb -a-ñ-b"],
+    ['{{ replace "" "" "-" 1 }} {{ replace "ab" "" "-" 3 }} {{ replace "a$b" "$" "$&" -1 }}', "- -a-b- a$&b"],
+    ['{{ split "" "" | len }} {{ split "a\\xffé" "" | printf "%q" }}', '0 ["a" "\\xff" "é"]'],
+  ], { dialect: "jwilder" }));
