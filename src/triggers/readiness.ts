@@ -36,6 +36,10 @@ export class ReadinessWatcher implements CommandWatcher {
     this.#options = options;
   }
 
+  get isStopping(): boolean {
+    return this.#isStopping;
+  }
+
   get isPending(): boolean {
     return this.#pending !== undefined;
   }

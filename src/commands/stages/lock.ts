@@ -7,6 +7,6 @@ export async function prepareLock(context: StageContext): Promise<(job: Job) => 
   const runClient = settings.get(LOCK_CLIENT.enabled)
     ? await (await import("./lock_client.ts")).prepareClient(context)
     : undefined;
-  if (runClient && !settings.get(LOCK_SERVER.enabled)) return runClient;
+  if (runClient && !settings.get(LOCK_SERVER.enabled)) return async (job) => (await runClient(job)).code;
   return await (await import("./lock_server.ts")).prepareServer(context, runClient);
 }

@@ -13,7 +13,10 @@ import { prepareTrigger } from "./lock_trigger.ts";
 /** After waits that took longer than this, the server is asked whether the dependencies are still ready. */
 const STALE_RELEASE_MS = 500;
 
-export async function prepareClient(context: StageContext): Promise<(job: Job) => Promise<number>> {
+/** Runs the job as a client. `finished` is false when it failed or was stopped, whatever the exit code. */
+export type ClientRunner = (job: Job) => Promise<{ code: number; finished: boolean }>;
+
+export async function prepareClient(context: StageContext): Promise<ClientRunner> {
   const { settings, signal } = context;
   const plan = planOf(settings);
   const access = { endpoint: endpointOf(settings), token: await tokenOf(settings) };
@@ -24,7 +27,7 @@ export async function prepareClient(context: StageContext): Promise<(job: Job) =
     untilAborted(new Promise((resolve, reject) => client.ask({ resolve, reject })), signal);
   const lastWord = (): Promise<void> => untilAborted(new Promise((resolve) => client.leave(resolve)), signal);
 
-  async function runCommand(job: Job): Promise<number> {
+  async function runCommand(job: Job): ReturnType<ClientRunner> {
     let timeout: Error | undefined;
     const watcher = new ReadinessWatcher(trigger, {
       name: plan.id,
@@ -35,18 +38,18 @@ export async function prepareClient(context: StageContext): Promise<(job: Job) =
     });
     try {
       const code = await job.run(watcher);
-      if (code !== 0) return code;
+      if (code !== 0 || watcher.isStopping) return { code, finished: false };
       if (watcher.isPending) await untilAborted(watcher.settled(), signal);
       if (timeout) throw timeout;
       // The command's work is done: a stop signal only cuts the wait for the server short.
       await lastWord().catch(() => {});
-      return code;
+      return { code, finished: !signal.aborted };
     } finally {
       watcher.close();
     }
   }
 
-  async function runJob(job: Job): Promise<number> {
+  async function runJob(job: Job): ReturnType<ClientRunner> {
     await ourTurn(signal);
     const releasedAt = performance.now();
     await job.prepare();
@@ -54,7 +57,7 @@ export async function prepareClient(context: StageContext): Promise<(job: Job) =
     if (job.hasCommand) return await runCommand(job);
     client.report("finished");
     await lastWord();
-    return await job.run();
+    return { code: await job.run(), finished: !signal.aborted };
   }
 
   return async (job) => {

@@ -13,11 +13,12 @@ import type { Settings } from "../../options/settings.ts";
 import { LOCK_CONNECTION, LOCK_SERVER } from "../../options/table/lock.ts";
 import type { Job, StageContext } from "./context.ts";
 import { parseHost, socketPathOf, tokenOf } from "./lock_access.ts";
+import type { ClientRunner } from "./lock_client.ts";
 
 type Runner = (job: Job) => Promise<number>;
 
 /** `runClient` is given when this process is a client too. */
-export async function prepareServer(context: StageContext, runClient: Runner | undefined): Promise<Runner> {
+export async function prepareServer(context: StageContext, runClient: ClientRunner | undefined): Promise<Runner> {
   const { settings, signal } = context;
   const plan = planOf(settings);
   const openDoors = prepareDoors(settings);
@@ -62,9 +63,9 @@ export async function prepareServer(context: StageContext, runClient: Runner | u
     try {
       if (runClient !== undefined) {
         if (exhaustAction === "exit" && plan.order.length > 0) retire().catch(() => {});
-        const code = await runClient(job);
+        const { code, finished } = await runClient(job);
         // Our own job may be only the first of the order.
-        return code === 0 && !signal.aborted ? await retire() : code;
+        return finished ? await retire() : code;
       }
       if (exhaustAction === "exit") return await retire();
       if (exhaustAction !== "execute") await delay(Infinity, signal);

@@ -114,13 +114,15 @@ export class Graph {
     return [...ids];
   }
 
-  *dependencies({ gate = 0, after }: Queue): Generator<Service> {
-    yield* after;
-    for (let step = 0; step < gate; step++) yield* this.steps[step]!.services;
+  /** The ids that had been ready when a client in this queue was released. */
+  *dependencies(queue: Queue): Generator<Service> {
+    yield* queue.after;
+    const steps = stepsBefore(queue);
+    for (let step = 0; step < steps; step++) yield* this.steps[step]!.services;
   }
 
-  dependsOn({ gate = 0, after }: Queue, service: Service): boolean {
-    return (service.step ?? Infinity) < gate || after.includes(service);
+  dependsOn(queue: Queue, service: Service): boolean {
+    return (service.step ?? Infinity) < stepsBefore(queue) || queue.after.includes(service);
   }
 
   /** The reports that stand among a queue's dependencies, as far as a hello has room for them. */
@@ -153,4 +155,9 @@ export class Graph {
     this.#idle.delete(oldest!);
     this.services.delete(oldest!.id);
   }
+}
+
+/** Those before its own, and those before the ids that it names. */
+function stepsBefore({ gate = 0, after }: Queue): number {
+  return Math.max(gate, ...after.map(({ step }) => step ?? 0));
 }

@@ -10,6 +10,8 @@ const SOCKET_MODE = 0o666;
 export interface Door {
   readonly name: string;
   readonly listener: Deno.Listener;
+  /** The socket's file, which closing the listener leaves behind. */
+  readonly path?: string;
 }
 
 /** With no host, listens on every address of IPv4 and, where the system has it, IPv6. */
@@ -32,16 +34,22 @@ export function listenOnTcp(host: string | undefined, port: number): Door[] {
   return doors;
 }
 
-/** Replaces a socket that nobody listens on, and nothing else. Closing the listener removes the file. */
+/** Replaces a socket that nobody listens on, and nothing else. */
 export async function listenOnSocket(path: string): Promise<Door> {
   try {
     await removeStaleSocket(path);
     const listener = Deno.listen({ transport: "unix", path });
     await Deno.chmod(path, SOCKET_MODE).catch(() => {});
-    return { name: path, listener };
+    return { name: path, listener, path };
   } catch (cause) {
     throw new Failure(`cannot listen on the socket ${quote(path)}: ${reasonOf(cause)}`, { cause });
   }
+}
+
+export async function closeDoor({ listener, path }: Door): Promise<void> {
+  // In this order, the file cannot already be a successor's.
+  if (path !== undefined) await Deno.remove(path).catch(() => {});
+  listener.close();
 }
 
 async function removeStaleSocket(path: string): Promise<void> {

@@ -6,7 +6,7 @@ import { Channel } from "../channel.ts";
 import { MAX_REQUEST_BYTES } from "../limits.ts";
 import type { Received, ServerMessage } from "../messages.ts";
 import type { Token } from "../token.ts";
-import type { Door } from "./listen.ts";
+import { closeDoor, type Door } from "./listen.ts";
 import type { LockServer, Session } from "./server.ts";
 
 const PAUSE_AFTER_FAILED_ACCEPT_MS = 50;
@@ -30,8 +30,10 @@ export class Reception {
   async close(): Promise<void> {
     if (this.#closing === undefined) {
       this.#server.stop();
-      this.#closing = Promise.all(Array.from(this.#channels, (channel) => channel.close()));
-      for (const { listener } of this.#doors) listener.close();
+      this.#closing = Promise.all([
+        ...this.#doors.map(closeDoor),
+        ...this.#channels.values().map((each) => each.close()),
+      ]);
     }
     await this.#closing;
   }

@@ -1,0 +1,156 @@
+// The lock: a crowd released at once, the hand-over from one app to the next, and a client's idle memory.
+import { delay } from "../../src/base/time.ts";
+import { Channel } from "../../src/lock/channel.ts";
+import type { Received } from "../../src/lock/messages.ts";
+import { type BenchContext, median, memoryOf, type Row } from "./harness.ts";
+
+const CROWD = 10_000;
+const CONNECT_BATCH = 500;
+const CHAIN = 10;
+const CHAIN_ROUNDS = 3;
+const PATIENCE_MS = 30_000;
+
+type Wire = Channel<Received>;
+
+/** One server on loopback and its clients. All end when it is disposed of. */
+class Stack {
+  readonly port = freePort();
+  readonly #program: string;
+  readonly #folder: string;
+  readonly #children: Deno.ChildProcess[] = [];
+  readonly #wires: Wire[] = [];
+
+  constructor(program: string, folder: string) {
+    this.#program = program;
+    this.#folder = folder;
+  }
+
+  /** The id "gate" comes first in every order, so that the rest can gather. */
+  async serve(order: string): Promise<{ pid: number; gate: Wire }> {
+    const address = ["--lock-server-host", "127.0.0.1", "--lock-server-port", `${this.port}`];
+    const pid = this.start(["--lock-server", ...address, "--lock-server-order", `gate,${order}`]);
+    const gate = await poll("the server", () => this.join({ lock_id: "gate" }).catch(() => undefined));
+    await expect(gate, "run");
+    return { pid, gate };
+  }
+
+  start(args: readonly string[]): number {
+    const env = { AEP_SOCKETPATH: `${this.#folder}/${this.port}.sock` };
+    const child = new Deno.Command(this.#program, { args: [...args], env, stdout: "null", stderr: "null" }).spawn();
+    this.#children.push(child);
+    return child.pid;
+  }
+
+  async join(hello: Received): Promise<Wire> {
+    const wire: Wire = new Channel(await Deno.connect({ hostname: "127.0.0.1", port: this.port }), "server", 1 << 20);
+    this.#wires.push(wire);
+    wire.send({ event: "hello", ...hello });
+    return wire;
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    for (const child of this.#children) child.kill();
+    await Promise.all([...this.#children.map(({ status }) => status), ...this.#wires.map((wire) => wire.close())]);
+  }
+}
+
+export async function measure({ aep, folder, peers }: BenchContext): Promise<Row[]> {
+  const tenth = await releaseCrowd(aep, folder, CROWD / 10);
+  const crowd = await releaseCrowd(aep, folder, CROWD);
+
+  const app = `${folder}/lock-app`;
+  const script = `#!/bin/sh\ndate +%s%N >> '${app}.stamps'\necho ready\n[ "$1" = once ] || exec sleep 20\n`;
+  Deno.writeTextFileSync(app, script, { mode: 0o755 });
+  const [ours, alone, theirs]: [Chain[], number[], Chain[]] = [[], [], []];
+  for (let round = 0; round < CHAIN_ROUNDS; round++) {
+    ours.push(await runChain(aep, folder, app));
+    await new Deno.Command("sh", { args: ["-c", '"$0" once; '.repeat(CHAIN), app] }).output();
+    alone.push(...await takeGaps(app));
+    if (peers.appAep) theirs.push(await runChain(peers.appAep, folder, app));
+  }
+  const handOver = (chains: Chain[]): number => median(chains.flatMap(({ gaps }) => gaps));
+  const memory = (chains: Chain[]): number => median(chains.map(({ clientMemory }) => clientMemory));
+  const row = { figure: "Hand-over from one app to the next", value: handOver(ours), unit: "ms" } as const;
+
+  return [
+    { figure: "Release of 10,000 clients", value: crowd.ms, unit: "ms", goal: { atMost: 1000 } },
+    { figure: "Release of 10,000 clients", value: crowd.ms, unit: "ms", baseline: { name: "1,000", value: tenth.ms } },
+    { figure: "Server's peak memory, 10,000 clients", value: crowd.peak, unit: "MB", goal: { atMost: 200 } },
+    { ...row, baseline: { name: "back to back", value: median(alone) }, goal: { atMost: 2 } },
+    ...(peers.appAep ? [{ ...row, baseline: { name: "App::aep", value: handOver(theirs) } }] : []),
+    { figure: "Private memory of an idle lock client", value: memory(ours), unit: "MB", goal: { atMost: 14 } },
+  ];
+}
+
+/** From the report of the step before until the last client has read its "run". */
+async function releaseCrowd(aep: string, folder: string, size: number): Promise<{ ms: number; peak: number }> {
+  await using stack = new Stack(aep, folder);
+  const { pid, gate } = await stack.serve("worker");
+  const workers: Wire[] = [];
+  while (workers.length < size) {
+    const batch = Array.from({ length: CONNECT_BATCH }, async () => {
+      const wire = await stack.join({ lock_id: "worker", aep: 1 });
+      await expect(wire, "wait");
+      return wire;
+    });
+    workers.push(...await Promise.all(batch));
+  }
+  const released = Promise.all(workers.map((wire) => expect(wire, "run")));
+  const start = performance.now();
+  gate.send({ event: "trigger_ok", lock_id: "gate" });
+  await released;
+  return { ms: performance.now() - start, peak: memoryOf(pid, "VmHWM") };
+}
+
+interface Chain {
+  /** From one app's start to the next one's, by the apps' own clocks. */
+  readonly gaps: number[];
+  readonly clientMemory: number;
+}
+
+async function runChain(program: string, folder: string, app: string): Promise<Chain> {
+  await using stack = new Stack(program, folder);
+  const ids = Array.from({ length: CHAIN }, (_, index) => `app${index}`);
+  const { gate } = await stack.serve(ids.join(","));
+  const address = ["--lock-transport", "tcp", "--lock-client-host", "127.0.0.1", "--lock-client-port", `${stack.port}`];
+  const flags = ["--lock-client", ...address, "--lock-trigger", "stdout:text:ready", "--command", app];
+  const pids = ids.map((id) => stack.start([...flags, "--lock-id", id]));
+  await poll("the clients", async () => {
+    gate.send({ event: "health_check" });
+    return (await expect(gate, "health_status")).clients_connected === CHAIN + 1 || undefined;
+  });
+  // Connected is not yet idle.
+  await delay(200);
+  gate.send({ event: "trigger_ok", lock_id: "gate" });
+  const gaps = await takeGaps(app);
+  return { gaps, clientMemory: median(pids.map((pid) => memoryOf(pid, "RssAnon"))) };
+}
+
+async function takeGaps(app: string): Promise<number[]> {
+  const stamps = await poll("the apps", async () => {
+    const lines = (await Deno.readTextFile(`${app}.stamps`).catch(() => "")).split("\n").slice(0, -1);
+    return lines.length === CHAIN ? lines.map(BigInt) : undefined;
+  });
+  Deno.removeSync(`${app}.stamps`);
+  return stamps.slice(1).map((stamp, index) => Number(stamp - stamps[index]!) / 1e6);
+}
+
+async function expect(wire: Wire, event: string): Promise<Received> {
+  for (let message = await wire.next(); message !== undefined; message = await wire.next()) {
+    if (message.event === event) return message;
+  }
+  throw new Error(`the lock server closed a connection before sending ${event}`);
+}
+
+async function poll<T>(what: string, look: () => Promise<T | undefined>): Promise<T> {
+  for (const deadline = performance.now() + PATIENCE_MS; performance.now() < deadline; await delay(100)) {
+    const found = await look();
+    if (found !== undefined) return found;
+  }
+  throw new Error(`gave up waiting for ${what}`);
+}
+
+function freePort(): number {
+  using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
+  return listener.addr.port;
+}

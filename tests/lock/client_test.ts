@@ -1,0 +1,137 @@
+import assert from "node:assert/strict";
+import { log } from "../../src/base/log.ts";
+import { LockClient } from "../../src/lock/client/client.ts";
+import { fakePeer } from "./fixture.ts";
+import { SimulatedClock } from "./simulation/time.ts";
+
+const AEP = { event: "hello", aep: 1 };
+const APP_AEP = { event: "hello" };
+const RUN = { event: "run" };
+
+function testClient(plan = {}) {
+  log.configure({ level: "quiet" });
+  const clock = new SimulatedClock();
+  const client = new LockClient({ id: "db", instance: "i", after: [], retryMs: 15_000, ...plan }, clock);
+  const outcomes = [];
+  const ask = () =>
+    client.ask({ resolve: () => outcomes.push("start"), reject: ({ message }) => outcomes.push(message) });
+  const leave = () => client.leave(() => outcomes.push("left"));
+  const meet = (...messages) => {
+    const peer = fakePeer();
+    client.connected(peer);
+    for (const message of messages) client.receive(message);
+    return peer;
+  };
+  ask();
+  return { client, clock, outcomes, ask, leave, meet };
+}
+
+Deno.test("an App::aep server hears only hello and one trigger_ok, and may be silent for ever", () => {
+  const { client, clock, outcomes, ask, meet } = testClient();
+  const server = meet(APP_AEP);
+  clock.advance(100_000);
+  client.receive(RUN);
+  client.receive(RUN);
+  client.report("ready");
+  client.report("down");
+  ask();
+  client.report("finished");
+  assert.deepEqual([server.events(), server.closed], [["hello", "trigger_ok"], false]);
+  assert.deepEqual(outcomes, ["start", "start"]);
+});
+
+Deno.test("a trigger that fired while an App::aep server was away is sent, and repeated only on request", () => {
+  const { client, outcomes, meet } = testClient();
+  meet(APP_AEP, RUN);
+  client.disconnected("gone");
+  client.report("ready");
+  assert.deepEqual(meet(APP_AEP, RUN).events(), ["hello", "trigger_ok"]);
+  client.disconnected("gone");
+  const third = meet(APP_AEP);
+  assert.deepEqual(third.events(), ["hello"]);
+  client.receive(RUN);
+  assert.deepEqual([third.events(), outcomes], [["hello", "trigger_ok"], ["start"]]);
+});
+
+Deno.test("the retry budget starts anew with each server that greets, and only then", () => {
+  const { client, clock, outcomes, meet } = testClient();
+  clock.advance(14_000);
+  meet(APP_AEP);
+  client.disconnected("gone");
+  clock.advance(14_000);
+  meet();
+  client.disconnected("closed at once");
+  assert.deepEqual(outcomes, []);
+  clock.advance(1000);
+  assert.deepEqual(outcomes, ["cannot reach the lock server after 15s: closed at once"]);
+});
+
+Deno.test("a timeout outlasts the retry budget, and readiness waits for the turn", () => {
+  const { client, clock, outcomes, meet } = testClient({ timeoutMs: 30_000 });
+  clock.advance(30_000);
+  client.report("ready");
+  const server = meet(AEP);
+  assert.deepEqual([server.sent[0].stage, server.events()], ["waiting", ["hello"]]);
+  client.receive(RUN);
+  assert.deepEqual([server.events(), outcomes], [["hello", "trigger_ok"], ["start"]]);
+});
+
+Deno.test("a restart asks again, unless the server has said goodbye", () => {
+  const { client, outcomes, ask, meet } = testClient();
+  const server = meet(AEP, RUN);
+  client.report("down");
+  ask();
+  assert.deepEqual([server.last("stage").stage, outcomes], ["waiting", ["start"]]);
+  client.receive(RUN);
+  client.receive({ event: "bye" });
+  client.disconnected("gone");
+  ask();
+  assert.deepEqual(outcomes, ["start", "start", "start"]);
+});
+
+Deno.test("a finished job leaves once a server has noted it", () => {
+  const { client, clock, outcomes, leave, meet } = testClient();
+  meet(AEP, RUN);
+  client.disconnected("gone");
+  client.report("finished");
+  leave();
+  clock.advance(14_000);
+  assert.equal(meet(AEP).sent[0].stage, "finished");
+  assert.deepEqual(outcomes, ["start"]);
+  client.receive({ event: "noted", stage: "finished" });
+  assert.deepEqual(outcomes, ["start", "left"]);
+});
+
+Deno.test("a job that was known to be ready waits three seconds for a lost server", () => {
+  const { client, clock, outcomes, leave, meet } = testClient({ retryMs: Infinity });
+  meet(AEP, RUN);
+  client.report("ready");
+  client.receive({ event: "noted", stage: "ready" });
+  client.disconnected("gone");
+  client.report("finished");
+  leave();
+  clock.advance(2999);
+  assert.deepEqual(outcomes, ["start"]);
+  clock.advance(1);
+  assert.deepEqual(outcomes, ["start", "left"]);
+});
+
+Deno.test("a server that stops answering pings is left within 15 s", () => {
+  const { clock, meet } = testClient();
+  const server = meet(AEP, RUN);
+  clock.advance(15_000);
+  assert.deepEqual([server.events().includes("ping"), server.closed], [true, true]);
+});
+
+Deno.test("a refusal fails a waiting client, and leaves a running app alone", () => {
+  const refused = { event: "refused", reason: "the token is wrong" };
+  const waiting = testClient();
+  waiting.meet(AEP, refused);
+  assert.deepEqual(waiting.outcomes, ["cannot use the lock server at peer: the token is wrong"]);
+  const running = testClient();
+  running.meet(AEP, RUN);
+  running.client.disconnected("gone");
+  running.meet(AEP, refused);
+  running.clock.advance(100_000);
+  assert.deepEqual(running.outcomes, ["start"]);
+});

@@ -1,0 +1,95 @@
+// TCP as the state machines meet it: in order, late, held up by a cut link, or ended at either side.
+
+export const MAX_LATENCY_MS = 100;
+
+/** One direction of a connection. `END` follows the last message. */
+class Pipe {
+  #packets = [];
+
+  constructor(readonly connection, readonly deliver) {}
+
+  push(packet) {
+    const { world } = this.connection;
+    this.#packets.push({ packet, at: world.clock.now() + world.dice.span(2, 10, MAX_LATENCY_MS) });
+    if (this.#packets.length === 1) this.#pump();
+  }
+
+  #pump() {
+    const { world, process } = this.connection;
+    const wait = Math.max(this.#packets[0].at, process.cutUntil) - world.clock.now();
+    if (wait === Infinity) return;
+    world.clock.after(wait, () => {
+      if (process.cutUntil <= world.clock.now()) {
+        this.deliver(this.#packets[0].packet);
+        this.#packets.shift();
+      }
+      if (this.#packets.length > 0) this.#pump();
+    });
+  }
+}
+
+const END = Symbol("end");
+
+export class Connection {
+  atClient = true;
+  atServer = true;
+  #up = new Pipe(this, (packet) => this.#reachServer(packet));
+  #down = new Pipe(this, (packet) => this.#reachClient(packet));
+  #session;
+
+  readonly clientEnd = {
+    name: "server",
+    send: (message) => this.atClient && this.#up.push(message),
+    close: () => {
+      if (this.atClient) this.#up.push(END);
+      this.atClient = false;
+    },
+  };
+
+  constructor(readonly world, readonly process, readonly server) {
+    this.#session = server.machine.connected({
+      name: process.name,
+      send: (message) => {
+        if (!this.atServer) return;
+        const known = message.event === "run" ? world.oracle.released(process) : undefined;
+        this.#down.push({ message, known });
+      },
+      close: () => {
+        if (this.atServer) world.oracle.lost(this, "silence");
+        this.closeAtServer();
+      },
+    });
+  }
+
+  closeAtServer() {
+    if (this.atServer) this.#down.push(END);
+    this.atServer = false;
+  }
+
+  /** As a proxy or a firewall does it: both sides find the connection ended. */
+  reset() {
+    this.#up.push(END);
+    this.#down.push(END);
+  }
+
+  #reachServer(packet) {
+    if (!this.atServer || !this.server.alive) return;
+    this.world.trace(`${this.process.name} -> server`, packet);
+    if (packet === END) {
+      this.world.oracle.lost(this, "closed");
+      this.closeAtServer();
+      this.server.machine.disconnected(this.#session);
+    } else {
+      this.world.oracle.heard(this, packet);
+      this.server.machine.receive(this.#session, packet);
+    }
+  }
+
+  #reachClient(packet) {
+    if (!this.atClient || !this.process.alive) return;
+    this.world.trace(`server -> ${this.process.name}`, packet.message ?? packet);
+    if (packet !== END) return this.process.receive(packet.message, packet.known);
+    this.clientEnd.close();
+    this.process.disconnected();
+  }
+}

@@ -1,0 +1,31 @@
+// A random stack: an order, clients that name their own dependencies, replicas, jobs and App::aep clients.
+import type { Dice } from "./time.ts";
+
+export function randomStack(dice: Dice) {
+  const apps = [];
+  const add = (details) => {
+    const kind = dice.pick(["service", "service", "service", "job", "job", details.after ? "job" : "App::aep"]);
+    // An App::aep client has no heartbeat, so the place of one that vanishes is not promised back.
+    const limit = kind !== "App::aep" && dice.chance(35) ? 1 + dice.below(2) : undefined;
+    const app = { id: `app${apps.length}`, kind, limit, needed: 1, after: [], ...details };
+    apps.push({ ...app, replicas: app.needed + (limit ? 1 + dice.below(2) : Number(dice.chance(20))) });
+    return app;
+  };
+  const someOf = (candidates) => candidates.filter(() => dice.chance(50)).map(({ id }) => id);
+
+  const order = [];
+  for (let steps = dice.below(4); steps > 0; steps--) {
+    const earlier = apps.map(({ id }) => id);
+    const width = dice.chance(25) ? 2 : 1;
+    order.push(Array.from({ length: width }, () => add({ needed: dice.chance(25) ? 2 : 1, dependencies: earlier })));
+  }
+  const unknownIds = dice.pick(["run", "runlast"]);
+  const wholeOrder = unknownIds === "runlast" ? apps.map(({ id }) => id) : [];
+  for (let extras = dice.below(3) + (order.length < 2 ? 2 : 0); extras > 0; extras--) {
+    const after = someOf(apps);
+    add({ after, dependencies: [...new Set([...wholeOrder, ...after])] });
+  }
+
+  const concurrency = new Map(apps.filter(({ limit }) => limit).map(({ id, limit }) => [id, limit]));
+  return { apps, plan: { order, unknownIds, concurrency, exhaustAction: "idle" }, hasStateFile: dice.chance(40) };
+}

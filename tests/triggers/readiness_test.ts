@@ -1,0 +1,44 @@
+import assert from "node:assert/strict";
+import { log } from "../../src/base/log.ts";
+import { ReadinessWatcher } from "../../src/triggers/readiness.ts";
+
+/** Plays a life such as "start fire 0", where a number is an exit, and gives what was reported. */
+async function reportsOf(life: string, graceMs: number) {
+  log.configure({ level: "quiet" });
+  const reports = [];
+  let fire;
+  const watch = (action) => {
+    fire = action;
+    return {};
+  };
+  const watcher = new ReadinessWatcher({ taps: [], graceMs, watch }, {
+    name: "app",
+    beforeRestart: () => reports.push("asks"),
+    report: (stage) => reports.push(stage),
+  });
+  for (const event of life.split(" ")) {
+    if (event === "start") await watcher.beforeStart().then(() => watcher.started());
+    else if (event === "fire") fire();
+    else if (event === "stop") watcher.stopping();
+    else watcher.exited(Number(event));
+  }
+  watcher.close();
+  return reports.join(" ");
+}
+
+Deno.test("the command's life is reported as ready, finished or down", async () => {
+  for (
+    const [life, graceMs, reports] of [
+      ["start fire fire 0", 0, "ready finished"],
+      ["start fire 1 start fire", 0, "ready down asks ready"],
+      ["start 1 fire", Infinity, "down"],
+      ["start 0 fire", 0, "down"],
+      ["start 0 fire", Infinity, "finished"],
+      ["start 0 start fire", Infinity, "ready"],
+      ["start 0 start 1 fire", Infinity, "down"],
+      ["start fire stop 0", 0, "ready down down"],
+      ["start stop fire", 0, ""],
+      ["start stop 0 fire", Infinity, "down"],
+    ]
+  ) assert.equal(await reportsOf(life, graceMs), reports, life);
+});
