@@ -51,5 +51,7 @@ export async function runTestFile(file: string, flags: string[]): Promise<Outcom
   const finished = await execute(argv);
   const outcome = outcomeOfTests(file, Deno.readTextFileSync(junit), finished.code === 0);
   Deno.removeSync(junit);
+  // The report also lists what the filter left out as skipped.
+  if (flags.includes("--filter")) outcome.skipped = outcome.skipped.filter((name) => name.includes("(needs "));
   return report(file, finished, outcome);
 }

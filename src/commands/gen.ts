@@ -27,18 +27,19 @@ export async function run({ args, environment }: Invocation): Promise<number> {
   const plans = configFiles.length > 0
     ? (await import("./gen/config.ts")).readConfigFiles(configFiles)
     : [planOfFlags(settings, environment)];
-  const eventFilters = filtersGiven(settings, GEN_ENGINE.eventFilter);
-
   const stop = abortOnStop();
-  using engine = new Engine(endpointOf(settings, environment), environment, stop);
-  const jobs = plans.map((plan) => createJob(plan, engine, { environment, signal: stop }));
-  const own = settings.get(GEN_CONTAINER_ID) || findOwnId(environment.get("HOSTNAME"));
-  const fleet = new Fleet(engine, plans.map(({ filters }) => filters), own);
-  if (!plans.some(({ watches, interval }) => watches || interval > 0)) return await runOnce(jobs, fleet);
+  const keepsRunning = plans.some(({ watches, interval }) => watches || interval > 0);
   try {
+    using engine = new Engine(endpointOf(settings, environment), environment, stop);
+    const jobs: Job[] = [];
+    for (const plan of plans) jobs.push(await createJob(plan, engine, { environment, signal: stop }));
+    const own = settings.get(GEN_CONTAINER_ID) || findOwnId(environment.get("HOSTNAME"));
+    const fleet = new Fleet(engine, plans.map(({ filters }) => filters), own);
+    if (!keepsRunning) return await runOnce(jobs, fleet);
+    const eventFilters = filtersGiven(settings, GEN_ENGINE.eventFilter);
     return await keepCurrent(jobs, { fleet, engine, eventFilters, stop });
   } catch (error) {
-    if (error === stop.reason) return 0;
+    if (keepsRunning && error === stop.reason) return 0;
     throw error;
   }
 }

@@ -1,16 +1,16 @@
 // Puts rendered output in its place, and takes it back if it fails its check.
 import { Failure, reasonOf } from "../base/failure.ts";
-import { print } from "../base/output.ts";
 import { quote } from "../base/printable.ts";
 import { descriptorNamedBy, followLinks, isStream } from "../files/paths.ts";
 import { MEBIBYTE, readBytes } from "../files/read.ts";
-import { writeFailure, writeSafely } from "../files/write.ts";
+import { writeFailure, writeSafely, writeSafelyUntil } from "../files/write.ts";
 import { runShell, type Surroundings } from "./shell.ts";
 import { TimeLimit } from "./time_limit.ts";
 
 const CHECK_TIMEOUT_MS = 60_000;
 const SHOWN_CHECK_LINES = 20;
 const MAX_OLD_BYTES = 256 * MEBIBYTE;
+const STANDARD_OUTPUT = "/proc/self/fd/1";
 const NEW_FILE_MODE = 0o644;
 
 export interface Destination {
@@ -26,12 +26,8 @@ export async function deliver(
   { path, check }: Destination,
   surroundings: Surroundings,
 ): Promise<boolean> {
-  if (path === "") {
-    print(output);
-    return true;
-  }
-  if (isStream(path) || namesDescriptor(path)) {
-    writeSafely(path, output);
+  if (path === "" || isStream(path) || namesDescriptor(path)) {
+    await writeSafelyUntil(path || STANDARD_OUTPUT, output, surroundings);
     return true;
   }
   const old = readOld(path);

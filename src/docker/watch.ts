@@ -135,7 +135,6 @@ export class Watch implements Listener {
 }
 
 function isSameView(left: View, right: View): boolean {
-  return left.own === right.own && left.info.Containers === right.info.Containers &&
-    left.containers.length === right.containers.length &&
+  return left.own === right.own && left.containers.length === right.containers.length &&
     left.containers.every((container, index) => container === right.containers[index]);
 }

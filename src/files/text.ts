@@ -1,15 +1,25 @@
 import { decodeUtf8 } from "../base/bytes.ts";
+import { log } from "../base/log.ts";
+import { quote } from "../base/printable.ts";
 import { type FileRole, readBytes, readFailure } from "./read.ts";
+
+type Decode = (bytes: Uint8Array) => string;
+
+export interface TextRole extends FileRole {
+  /** For a file that is neither UTF-8 nor UTF-16, instead of reading it as Windows-1252. */
+  decodeLegacy?: Decode;
+}
 
 /** Reads a text file as `decodeText` does. */
 export function readText(path: string, role: FileRole): string {
   return decodeFile(readBytes(path, role), path, role);
 }
 
-/** `decodeText`, with a failure that names the file. */
-export function decodeFile(bytes: Uint8Array, path: string, role: FileRole): string {
+/** `decodeText`, with messages that name the file. */
+export function decodeFile(bytes: Uint8Array, path: string, role: TextRole): string {
+  const guess: Decode = (bytes) => warnOfOtherScripts(decodeWindows1252(bytes), `${role.what} ${quote(path)}`);
   try {
-    return decodeText(bytes);
+    return decodeText(bytes, role.decodeLegacy ?? guess);
   } catch (cause) {
     throw readFailure(path, role, cause);
   }
@@ -23,14 +33,14 @@ export function hasByteOrderMark(bytes: Uint8Array): boolean {
  * Text as people save it: UTF-8, UTF-16 or else Windows-1252, with or without a byte-order mark, and with any kind of
  * line end. Gives clean text with `\n`, or throws an error that names the cause.
  */
-export function decodeText(bytes: Uint8Array): string {
-  const text = decodeCharacters(bytes);
+export function decodeText(bytes: Uint8Array, decodeLegacy: Decode = decodeWindows1252): string {
+  const text = decodeCharacters(bytes, decodeLegacy);
   if (text.includes("\0")) throw new Error("it holds NUL bytes, as binary and UTF-32 files do; save it as UTF-8");
   // Files joined with `cat` have a mark at the start of each part; a second conversion doubles the CR.
   return text.replace(/\r{1,2}\n|\r/g, "\n").replace(/^\ufeff+/gm, "").replace(/\x1a$/, "");
 }
 
-function decodeCharacters(bytes: Uint8Array): string {
+function decodeCharacters(bytes: Uint8Array, decodeLegacy: Decode): string {
   const utf16 = utf16Encoding(bytes);
   if (utf16 !== undefined) {
     try {
@@ -39,15 +49,29 @@ function decodeCharacters(bytes: Uint8Array): string {
       throw new Error("it starts as UTF-16 but is cut off or mixed with another encoding; save it as UTF-8");
     }
   }
-  const text = decodeUtf8(bytes);
-  if (text !== undefined) return text;
+  return decodeUtf8(bytes) ?? decodeLegacy(bytes);
+}
+
+function decodeWindows1252(bytes: Uint8Array): string {
   // Reading a file that is partly UTF-8 as Windows-1252 would garble that part without a word.
   const lenient = new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes);
   if (/[^\0-\x7f\ufffd]/.test(lenient)) {
-    const line = lenient.slice(0, lenient.indexOf("\ufffd")).split("\n").length;
-    throw new Error(`line ${line} is not UTF-8, though other parts are; save the whole file as UTF-8`);
+    throw new Error(`line ${lineAt(lenient, lenient.indexOf("\ufffd"))} is not UTF-8; save the whole file as UTF-8`);
   }
   return new TextDecoder("windows-1252").decode(bytes);
+}
+
+/** Western words have an accent here and there. Whole runs of them are Cyrillic, Greek or Asian text, misread. */
+function warnOfOtherScripts(text: string, place: string): string {
+  const run = text.search(/[^\0-\x7f]{3}/);
+  if (run >= 0) {
+    log.warn(`${place} line ${lineAt(text, run)} is not UTF-8 and was read as Windows-1252; save it as UTF-8`);
+  }
+  return text;
+}
+
+function lineAt(text: string, offset: number): number {
+  return text.slice(0, offset).split("\n").length;
 }
 
 /** Without a mark, UTF-16 shows in its first character: all the formats that aep reads start with ASCII. */

@@ -1,5 +1,5 @@
 // The runtime resolves a name only on the way to a connection, and then takes no address family.
-import { encodeLossless } from "../base/bytes.ts";
+import { cString, openLibc } from "../process/libc.ts";
 
 const FAMILY = { 0: 0, 4: 2, 6: 10 } as const;
 const SOCK_STREAM = 1;
@@ -11,17 +11,17 @@ const SYMBOLS = {
   getaddrinfo: { parameters: ["buffer", "pointer", "buffer", "buffer"], result: "i32", nonblocking: true },
   freeaddrinfo: { parameters: ["pointer"], result: "void" },
 } as const;
-let libc: Deno.DynamicLibrary<typeof SYMBOLS> | undefined;
+let libc: Deno.DynamicLibrary<typeof SYMBOLS>["symbols"] | undefined;
 
 /** The addresses of a name, of which there is at least one. The main thread goes on meanwhile. */
 export async function lookUp(name: string, family?: 4 | 6): Promise<string[]> {
-  const { getaddrinfo, freeaddrinfo } = (libc ??= Deno.dlopen("libc.so.6", SYMBOLS)).symbols;
-  const hints = new Int32Array(AddrInfo.bytes / 4);
-  hints.set([0, FAMILY[family ?? 0], SOCK_STREAM]);
-  const result = new BigUint64Array(1);
-  const code = await getaddrinfo(new Uint8Array(encodeLossless(`${name}\0`)), null, hints, result);
+  const { getaddrinfo, freeaddrinfo } = libc ??= openLibc(SYMBOLS);
+  // Held together until the result is read, since the collector cannot see the other thread using them.
+  const call = { name: cString(name), hints: new Int32Array(AddrInfo.bytes / 4), result: new BigUint64Array(1) };
+  call.hints.set([0, FAMILY[family ?? 0], SOCK_STREAM]);
+  const code = await getaddrinfo(call.name, null, call.hints, call.result);
   if (code !== 0) throw lookUpError(code === EAI_AGAIN, family);
-  const first = Deno.UnsafePointer.create(result[0]!);
+  const first = Deno.UnsafePointer.create(call.result[0]!);
   const addresses: string[] = [];
   for (let entry = first; entry !== null;) {
     const view = new Deno.UnsafePointerView(entry);

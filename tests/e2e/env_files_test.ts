@@ -40,6 +40,18 @@ Deno.test("a .env file reads the same as Windows saves it", async () => {
   }
 });
 
+Deno.test("a legacy code page is Windows-1252, with a warning where that is unlikely; dockerize keeps it", async () => {
+  using folder = scratchFolder({
+    western: Buffer.from("A=caf\xe9", "latin1"),
+    cyrillic: Buffer.from("\nA=\xec\xe8\xf0", "latin1"),
+  });
+  const read = (...flags) => show("A", flags, { cwd: folder.path });
+  const { stdout, stderr } = await read("-env", "western");
+  assert.deepEqual([stdout, stderr], ["café|", ""]);
+  assert.match((await read("-env", "cyrillic")).stderr, /warning: env file "cyrillic" line 2 is not UTF-8/);
+  assert.equal((await read("dockerize", "-env", "cyrillic")).bytes.toString("latin1"), "\xec\xe8\xf0|");
+});
+
 Deno.test("a value that an INI comment cuts short is pointed out, without the value", async () => {
   using folder = scratchFolder({ "app.ini": "A=1\nB=hunter#2\n" });
   const { stdout, stderr } = await show("B", ["-env", "app.ini"], { cwd: folder.path });

@@ -92,7 +92,8 @@ Deno.test("very long lines and bytes that are no text pass unchanged", async () 
   const long = Buffer.concat([Buffer.alloc(9_000_000, Uint8Array.of(0xff, 0, 0x0d)), Buffer.from("\n")]);
   using folder = scratchFolder({ long });
   const { bytes } = await tail(["-stdout", "a", "-stdout", "b"], "mv long a; seq 3 > b", folder);
-  assert.ok(bytes.equals(Buffer.concat([long, Buffer.from(sequence(3))])));
+  const short = Buffer.from(sequence(3));
+  assert.ok([[long, short], [short, long]].some((order) => bytes.equals(Buffer.concat(order))));
 });
 
 Deno.test("a FIFO is read while its writers come and go", async () => {
@@ -141,7 +142,7 @@ Deno.test("idle tails do not wake aep, whatever else goes on in their folder", a
     readdirSync(`/proc/${aep.pid}/task`).map((task) => readFileSync(`/proc/${aep.pid}/task/${task}/schedstat`)).join();
   await eventually("a quiet half second", async () => {
     const before = activity();
-    appendFileSync(`${folder.path}/logs/other`, "not ours\n");
+    Deno.writeTextFileSync(`${folder.path}/logs/other`, "not ours\n", { append: true });
     await new Promise((resolve) => setTimeout(resolve, 500));
     return activity() === before;
   });
@@ -161,6 +162,15 @@ Deno.test("a reader that stalls holds up neither signals nor the other stream, a
   appendFileSync(`${folder.path}/gate`, "\n");
   assert.equal((await shell.result()).stdout, "200000008\n");
   assert.ok(privateKiB < 60_000, `${privateKiB} KiB`);
+});
+
+Deno.test("after a stop signal, a reader that never reads does not keep aep", async () => {
+  using folder = scratchFolder();
+  const script = `mkfifo pipe; exec 3<> pipe
+    exec "$0" -stdout log sh -c 'seq 200000 > log; echo written >&2; exec sleep 600' >&3`;
+  await using aep = new Program(["sh", "-c", script, AEP], { cwd: folder.path });
+  await aep.sees("written");
+  assert.equal((await aep.stop()).code, 143);
 });
 
 Deno.test("a reader that leaves harms neither the command nor a writer to a FIFO", async () => {

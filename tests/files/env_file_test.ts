@@ -105,8 +105,8 @@ Deno.test("the name tells a .env file", () => {
   assert.deepEqual(names.filter(isDotenvName), names.slice(0, 4));
 });
 
-Deno.test("any value comes back from a shell's single quotes", () => {
-  fc.assert(
+Deno.test("any value comes back from a shell's single quotes", async () => {
+  await fc.assert(
     fc.property(fc.string({ unit: fc.constantFrom(..."a'\"\\\n #;=$`é") }), (value) => {
       assert.deepEqual(read(`export A='${value.replaceAll("'", "'\\''")}'\nB=1`), { A: value, B: "1" });
     }),
@@ -114,9 +114,9 @@ Deno.test("any value comes back from a shell's single quotes", () => {
   );
 });
 
-Deno.test("any text is read, or refused at one of its lines", () => {
+Deno.test("any text is read, or refused at one of its lines", async () => {
   const unit = fc.constantFrom(..."A=:\"'`\\\n #;[]", '"""', "export ", "\nB=");
-  fc.assert(
+  await fc.assert(
     fc.property(fc.string({ unit, maxLength: 30 }), fc.constantFrom("ini", "dotenv"), fc.boolean(), (text, ...rest) => {
       try {
         const variables = read(text, { format: rest[0], multiline: rest[1] });

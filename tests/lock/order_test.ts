@@ -41,7 +41,7 @@ Deno.test("concurrency limits and dependencies are read, or refused", () => {
   assert.throws(() => parseDependencies(Array.from({ length: 65 }, (_, n) => n).join(), "app"), refusal(/at most 64/));
 });
 
-Deno.test("any text is either refused or an order that survives being written out", () => {
+Deno.test("any text is either refused or an order that survives being written out", async () => {
   const text = fc.string({ unit: fc.constantFrom("a", "b", "c", "||", "|", ",", "*", "2", "0", " ", "\n", "é") });
   const holds = (text) => {
     let order;
@@ -52,5 +52,5 @@ Deno.test("any text is either refused or an order that survives being written ou
     }
     return formatOrder(parseOrder(formatOrder(order))) === formatOrder(order);
   };
-  fc.assert(fc.property(text, holds), { seed: 1, numRuns: 5000 });
+  await fc.assert(fc.property(text, holds), { seed: 1, numRuns: 5000 });
 });

@@ -207,7 +207,7 @@ Deno.test("ids that have gone are remembered only up to a limit", () => {
   assert.equal(lock.status().ids.length, MAX_IDLE_IDS + 1);
 });
 
-Deno.test("no sequence of messages throws, or releases a client whose dependency nobody claimed", () => {
+Deno.test("no sequence of messages throws, or releases a client whose dependency nobody claimed", async () => {
   const word = fc.constantFrom("b", "c", "x", "ready", "waiting", "starting", "finished", "down", "held", "__proto__");
   const value = fc.oneof(word, fc.array(word), fc.jsonValue({ maxDepth: 2 }));
   const message = fc.record({
@@ -228,5 +228,8 @@ Deno.test("no sequence of messages throws, or releases a client whose dependency
     lock.pass(1000);
     return lock.status().steps_done === 0 && waiter.runs() === 0;
   };
-  fc.assert(fc.property(fc.array(fc.tuple(fc.nat(3), message), { size: "medium" }), holds), { seed: 1, numRuns: 300 });
+  await fc.assert(fc.property(fc.array(fc.tuple(fc.nat(3), message), { size: "medium" }), holds), {
+    seed: 1,
+    numRuns: 300,
+  });
 });

@@ -17,22 +17,22 @@ const regex = (pattern) => new RegexScanner(compileRegex(pattern));
 const words = (minLength) => fc.string({ unit: fc.constantFrom("a", "b", "é", "\n"), minLength, size: "small" });
 const cuts = fc.array(fc.integer({ min: 1, max: 9 }), { minLength: 1 });
 
-Deno.test("text is counted the same wherever the writes are cut", () => {
+Deno.test("text is counted the same wherever the writes are cut", async () => {
   const holds = (text, parts, sizes) => {
     const output = parts.join(text);
     assert.equal(scan(new TextScanner(text), output, sizes)[0], output.split(text).length - 1);
   };
-  fc.assert(fc.property(words(1), fc.array(words(0)), cuts, holds), { seed: 1, numRuns: 1000 });
+  await fc.assert(fc.property(words(1), fc.array(words(0)), cuts, holds), { seed: 1, numRuns: 1000 });
 });
 
-Deno.test("a regex is counted the same wherever the writes are cut", () => {
+Deno.test("a regex is counted the same wherever the writes are cut", async () => {
   const holds = (pattern, parts, sizes) => {
     const output = `${parts.join("")}\n`;
     const expected = [...output.matchAll(new RegExp(pattern, "gm"))].length;
     assert.deepEqual(scan(regex(pattern), output, sizes), [expected, expected]);
   };
   const patterns = fc.constantFrom("a+", "^ab", "é$", "^a.*b$", "ab|bé");
-  fc.assert(fc.property(patterns, fc.array(words(0)), cuts, holds), { seed: 1, numRuns: 500 });
+  await fc.assert(fc.property(patterns, fc.array(words(0)), cuts, holds), { seed: 1, numRuns: 500 });
 });
 
 Deno.test("a regex reads as Perl's does on a line, and is sure only of what more output cannot undo", () => {

@@ -35,7 +35,7 @@ Deno.test("a bad trigger is refused with what would be right", () => {
   ) assert.throws(() => parseTrigger(text), pattern);
 });
 
-Deno.test("any text is a trigger or a refusal", () => {
+Deno.test("any text is a trigger or a refusal", async () => {
   const word = fc.oneof(fc.constantFrom("none", "both", "time", "text", "connect", "script", "exit", "0"), fc.string());
   const holds = (words) => {
     try {
@@ -44,5 +44,5 @@ Deno.test("any text is a trigger or a refusal", () => {
       return error instanceof BadValue;
     }
   };
-  fc.assert(fc.property(fc.array(word, { maxLength: 5 }), holds), { seed: 1, numRuns: 3000 });
+  await fc.assert(fc.property(fc.array(word, { maxLength: 5 }), holds), { seed: 1, numRuns: 3000 });
 });

@@ -3,7 +3,7 @@ import type { Environment } from "../../base/environment.ts";
 import { log } from "../../base/log.ts";
 import { quote } from "../../base/printable.ts";
 import { type Endpoint, parseAddress } from "../../docker/endpoint.ts";
-import { joinPath } from "../../files/paths.ts";
+import { joinPath, tryToStat } from "../../files/paths.ts";
 import { readCertificates, readPrivateKey } from "../../net/pem.ts";
 import type { TlsOptions } from "../../net/tls_options.ts";
 import type { Option } from "../../options/option.ts";
@@ -29,7 +29,7 @@ function tlsOf(settings: Settings, environment: Environment): TlsOptions | undef
   const find = (option: Option<string | undefined>, name: string, isNeeded = false): string | undefined => {
     const given = settings.get(option);
     const path = given ?? joinPath(folder, name);
-    if (isNeeded || isPresent(path)) return path;
+    if (isNeeded || tryToStat(path)) return path;
     if (given) log.warn(`-${option.name} ${quote(given)} is ignored: there is no such file`);
     return undefined;
   };
@@ -44,14 +44,4 @@ function tlsOf(settings: Settings, environment: Environment): TlsOptions | undef
   };
   const trust = ca === undefined ? { skipVerify: true } : { onlyRoots: readCertificates(ca, "CA file") };
   return { environment, identity, ...trust };
-}
-
-/** A folder that we may not enter, such as another user's home, holds nothing for us. */
-function isPresent(path: string): boolean {
-  try {
-    Deno.statSync(path);
-    return true;
-  } catch {
-    return false;
-  }
 }

@@ -10,11 +10,11 @@ import { takePendingSignals } from "../../process/signals.ts";
 import { createHost } from "../../template/host.ts";
 import { dropBlankLines } from "./blank_lines.ts";
 import { contextOf } from "./context.ts";
-import { TemplateFiles } from "./template_files.ts";
+import { openTemplate } from "./template_files.ts";
 
 /** Throws when a template cannot be read. */
-export function createJob(plan: Plan, engine: Engine, surroundings: Surroundings): Job {
-  const files = new TemplateFiles(plan.template.split(";"));
+export async function createJob(plan: Plan, engine: Engine, surroundings: Surroundings): Promise<Job> {
+  const currentTemplate = await openTemplate(plan.template.split(";"), surroundings.signal);
   const host = createHost(surroundings.environment, () => {
     takePendingSignals();
     surroundings.signal.throwIfAborted();
@@ -23,7 +23,7 @@ export function createJob(plan: Plan, engine: Engine, surroundings: Surroundings
   return {
     plan,
     async update(view): Promise<boolean> {
-      const rendered = (await files.compiled()).render(contextOf(view, host.variables), host);
+      const rendered = (await currentTemplate()).render(contextOf(view, host.variables), host);
       const output = plan.keepsBlankLines ? rendered : dropBlankLines(rendered);
       const hasChanged = await deliver(output, plan.destination, surroundings);
       // Scripts wait for docker-gen's lines, in these words.

@@ -1,34 +1,23 @@
 import { isSameBytes } from "../../docker/destination.ts";
 import { isStream } from "../../files/paths.ts";
-import { readBytes } from "../../files/read.ts";
+import { readBytes, readBytesUntil } from "../../files/read.ts";
 import { genGroups } from "../../template/functions/gen/mod.ts";
 import { dockerGenSprigGroups } from "../../template/functions/sprig/mod.ts";
 import { compileTemplate, type Template, type TemplateSource } from "../../template/template.ts";
 import { MAX_FILE_BYTES } from "../../template/values/limits.ts";
 
-/** A template's files, parsed again only when their contents change. */
-export class TemplateFiles {
-  #sources: readonly TemplateSource[];
-  #template: Template | undefined;
-  /** Pipes can be read only once. */
-  readonly #streams: ReadonlySet<string>;
+const TEMPLATE = { what: "template", maxBytes: MAX_FILE_BYTES };
 
-  constructor(paths: readonly string[]) {
-    this.#streams = new Set(paths.filter(isStream));
-    this.#sources = paths.map(readSource);
-  }
-
-  /** It compares contents, since a file's time and size can stay the same through an edit. */
-  async compiled(): Promise<Template> {
-    const sources = this.#sources.map((old) => this.#streams.has(old.path) ? old : readSource(old.path));
-    if (sources.some(({ bytes }, index) => !isSameBytes(bytes, this.#sources[index]!.bytes))) {
-      this.#template = undefined;
-    }
-    this.#sources = sources;
-    return this.#template ??= await compileTemplate(sources, { functions: [...genGroups, ...dockerGenSprigGroups] });
-  }
-}
-
-function readSource(path: string): TemplateSource {
-  return { path, bytes: readBytes(path, { what: "template", maxBytes: MAX_FILE_BYTES }) };
+/** Reads the files now. The result gives the template, which it parses again only when their contents have changed. */
+export async function openTemplate(paths: readonly string[], signal: AbortSignal): Promise<() => Promise<Template>> {
+  let sources: TemplateSource[] = [];
+  let template: Template | undefined;
+  for (const path of paths) sources.push({ path, bytes: await readBytesUntil(path, TEMPLATE, signal) });
+  return async () => {
+    const old = sources;
+    // A file's time and size can stay the same through an edit. A pipe can be read only once.
+    sources = old.map(({ path, bytes }) => ({ path, bytes: isStream(path) ? bytes : readBytes(path, TEMPLATE) }));
+    if (sources.some(({ bytes }, index) => !isSameBytes(bytes, old[index]!.bytes))) template = undefined;
+    return template ??= await compileTemplate(sources, { functions: [...genGroups, ...dockerGenSprigGroups] });
+  };
 }

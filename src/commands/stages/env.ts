@@ -37,7 +37,9 @@ async function readUnsetVariables(source: string, context: StageContext): Promis
     ? await (await import("./env_download.ts")).downloadEnvFile(context, { shown, role: ENV_FILE })
     : await readBytesUntil(source, ENV_FILE, context.signal);
   const place = `${ENV_FILE.what} ${quote(shown)}`;
-  const sections = parse(decodeFile(bytes, shown, ENV_FILE), { place, path: source.split("?", 1)[0]! }, context);
+  // dockerize passes on the bytes of a legacy code page as they are.
+  const role = context.manner === "entrypoint" ? ENV_FILE : { ...ENV_FILE, decodeLegacy: decodeLossless };
+  const sections = parse(decodeFile(bytes, shown, role), { place, path: source.split("?", 1)[0]! }, context);
 
   const sectionName = context.settings.get(ENV_FILES.section) || TOP_SECTION;
   const section = sections.get(sectionName.trim());

@@ -1,5 +1,6 @@
 import { Tails } from "../../files/tail/tails.ts";
 import { TAILS } from "../../options/table/files.ts";
+import { abortOnStop } from "../../process/signals.ts";
 import type { StageContext } from "./context.ts";
 
 export type { Tails };
@@ -11,6 +12,7 @@ export function prepareTails({ settings, manner }: StageContext): () => Promise<
     stderr: settings.get(TAILS.stderr),
     fromStart: manner === "jwilder",
     poll: settings.get(TAILS.poll),
+    stopping: abortOnStop(),
   });
   return () => {
     tails.start();

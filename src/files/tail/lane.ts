@@ -18,6 +18,11 @@ export class Lane {
     this.followers = followers;
   }
 
+  /** Grows for as long as the output takes what it is given. */
+  get progress(): number {
+    return this.#sink.bytesWritten;
+  }
+
   /** Resolves once there is nothing left to copy. */
   copy(): Promise<void> {
     this.#isDue = true;

@@ -9,6 +9,7 @@ const ATOMIC_PIPE_BYTES = 4096;
 
 /** One of our output streams. It never blocks the main thread, and keeps no queue: callers await each write. */
 export class Sink {
+  bytesWritten = 0;
   readonly #descriptor: number;
   readonly #isPipe: boolean;
   /** The same pipe, opened apart so that it can be non-blocking without the command noticing. Negative if denied. */
@@ -38,10 +39,10 @@ export class Sink {
   }
 
   async #send(bytes: Uint8Array): Promise<void> {
-    if (!this.#isPipe) return await writeDescriptor(this.#descriptor, bytes);
-    for (const run of runsOfLines(bytes, ATOMIC_PIPE_BYTES)) {
+    for (const run of this.#isPipe ? runsOfLines(bytes, ATOMIC_PIPE_BYTES) : [bytes]) {
       const count = this.#eagerDescriptor < 0 ? 0 : syscall("write", this.#eagerDescriptor, run, run.length);
       if (count < run.length) await writeDescriptor(this.#descriptor, run.subarray(Math.max(count, 0)));
+      this.bytesWritten += run.length;
     }
   }
 }

@@ -16,6 +16,8 @@ const POLL_MS = 200;
 const GATHER_MS = 4;
 /** Names that change faster than they can be watched are left to polling. */
 const MAX_LOOKS = 8;
+/** Well within the 10 s that Docker allows a container to stop. */
+const STALL_MS = 3000;
 
 export interface TailOptions {
   readonly stdout: readonly string[];
@@ -23,6 +25,8 @@ export interface TailOptions {
   /** Also pass on what the files hold already. */
   readonly fromStart: boolean;
   readonly poll: boolean;
+  /** Aborted once aep has been told to stop. */
+  readonly stopping: AbortSignal;
 }
 
 /** Follows files by name onto our output. Making it notes where each file ends; nothing is copied before `start`. */
@@ -31,6 +35,7 @@ export class Tails {
   readonly #followers: readonly Follower[];
   readonly #alarm = new Alarm();
   readonly #inotify: Inotify | undefined;
+  readonly #stopping: AbortSignal;
   /** For each follower, as last watched. */
   #routes: readonly Step[][] = [];
   #hasFifo = false;
@@ -40,6 +45,7 @@ export class Tails {
   constructor(options: TailOptions) {
     this.#lanes = lanesFor(options);
     this.#followers = this.#lanes.flatMap(({ followers }) => followers);
+    this.#stopping = options.stopping;
     this.#inotify = options.poll ? undefined : openInotify();
     for (const follower of this.#followers) {
       follower.refresh();
@@ -54,12 +60,18 @@ export class Tails {
     void this.#listen();
   }
 
-  /** Resolves once all that the files hold now is out. */
+  /** Resolves once all that the files hold now is out, or once the output has stalled after a stop signal. */
   async finish(): Promise<void> {
     this.#isFinished = true;
     this.#refresh(this.#inotify?.takeChanges().moves);
     this.#cancelPoll();
-    await Promise.all(this.#lanes.map((lane) => lane.finish()));
+    await Promise.all(this.#lanes.map(async (lane) => {
+      const done = lane.finish().then(() => true);
+      for (let before; before !== lane.progress || !this.#stopping.aborted;) {
+        before = lane.progress;
+        if (await Promise.race([done, delay(STALL_MS)])) return;
+      }
+    }));
   }
 
   async #listen(): Promise<void> {

@@ -91,9 +91,9 @@ Deno.test("moves tell where the earlier bearers of a name went", () => {
   assert.deepEqual(after(["log", "1"], ["other", "1"]), []);
 });
 
-Deno.test("each line comes once and in order, through any series of writes and rotations", () => {
+Deno.test("each line comes once and in order, through any series of writes and rotations", async () => {
   const actions = fc.array(fc.constantFrom("line", "burst", "rename", "truncate", "delete", "look"), { size: "+1" });
-  fc.assert(
+  await fc.assert(
     fc.property(actions, (series) => {
       using log = following("before\n");
       let [written, seen, former] = ["", "", []];

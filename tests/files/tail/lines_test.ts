@@ -16,8 +16,8 @@ function feed(buffer, input) {
   return given.filter(Boolean);
 }
 
-Deno.test("however the input is cut, whole lines come out at once and nothing is lost", () => {
-  fc.assert(
+Deno.test("however the input is cut, whole lines come out at once and nothing is lost", async () => {
+  await fc.assert(
     fc.property(fc.array(lineText), (chunks) => {
       const buffer = new LineBuffer();
       let [input, output] = ["", ""];
@@ -38,8 +38,8 @@ Deno.test("a long line is held whole, and one past the limit comes in parts", ()
   assert.deepEqual(lengths(2 * MAX_HELD_BYTES + 5), [MAX_HELD_BYTES, MAX_HELD_BYTES, 5]);
 });
 
-Deno.test("runs end between lines, and only a single line exceeds the size", () => {
-  fc.assert(
+Deno.test("runs end between lines, and only a single line exceeds the size", async () => {
+  await fc.assert(
     fc.property(lineText, fc.integer({ min: 1, max: 12 }), (input, size) => {
       const runs = [...runsOfLines(Buffer.from(input), size)].map(text);
       assert.equal(runs.join(""), input);

@@ -1,0 +1,58 @@
+// Builds Dockerfile.distroless with no registry and no network, on a build image made of this machine's tools.
+import assert from "node:assert/strict";
+import { basename, dirname, relative } from "node:path";
+import { ROOT } from "../support/aep.ts";
+import { BUILD_ENV, DENO } from "../support/checkout.ts";
+import { DOCKER_NEEDS, startEngine } from "../support/docker.ts";
+import { BUSYBOX, makeImage } from "../support/images.ts";
+import { output } from "../support/namespaces.ts";
+import { testWith } from "../support/needs.ts";
+import { findToolchain } from "../../scripts/packing/toolchain.ts";
+
+/** gcc, with Deno and the npm packages where the build would have fetched them to. */
+async function buildTools() {
+  const askGcc = (question) => output(["gcc", `-print-${question}`]);
+  const askDeno = async (...args) =>
+    JSON.parse(await output([DENO, "info", "--json", ...args], { cwd: ROOT, env: BUILD_ENV }));
+  const { npmCache } = await askDeno();
+  const packages = Object.values((await askDeno("main.ts")).npmPackages).flatMap(({ localPath }) => localPath ?? []);
+  const { loader, libraries } = await findToolchain(Deno.build.arch);
+  const include = await askGcc("file-name=include");
+  return {
+    programs: [
+      ...["gcc", "as", "ld"].map((name) => `/usr/bin/${name}`),
+      ...await Promise.all(["prog-name=cc1", "prog-name=collect2", "file-name=liblto_plugin.so"].map(askGcc)),
+      loader,
+      ...libraries,
+    ],
+    copies: {
+      [include]: include,
+      [`/tools/${basename(dirname(DENO))}/deno`]: DENO,
+      ...Object.fromEntries(packages.map((path) => [`/deno/npm/${relative(npmCache, path)}`, path])),
+    },
+    config: { Env: ["PATH=/usr/bin:/bin", "TOOL_CACHE=/tools", "DENO_DIR=/deno"] },
+  };
+}
+
+testWith([...DOCKER_NEEDS, "gcc"], "Dockerfile.distroless makes a base image, and a file for COPY --from", async () => {
+  await using engine = await startEngine();
+  await Promise.all([makeImage(engine, "tools", BUSYBOX, await buildTools()), makeImage(engine, "busybox", BUSYBOX)]);
+  const file = `--file=${ROOT}/Dockerfile.distroless`;
+  await engine.docker("build", file, "--network=none", "--build-arg=BUILD_IMAGE=tools", "--tag=aep", ROOT);
+  const stdin = `FROM busybox\nCOPY --from=aep /aep /aep\nENTRYPOINT ["/aep"]`;
+  const copied = await engine.tryDocker(["build", "--tag=app", "-"], { stdin });
+  assert.equal(copied.code, 0, copied.stderr);
+
+  await engine.docker("network", "create", "net");
+  const start = (name, ...args) =>
+    engine.docker("run", "--detach", "--network=net", "--volume=shared:/tmp/shared", `--name=${name}`, ...args);
+  const job = (id) =>
+    start(id, "app", "--lock-client", `--lock-id=${id}`, "--lock-trigger=none:exit:0", "sh", "-c", record(id));
+  const record = (id) => `echo ${id} >> /tmp/shared/ran; cat /tmp/shared/ran`;
+  await start("aep-master", "aep", "--lock-server", "--lock-server-order=first,second");
+  await job("second");
+  await engine.sees("second", /waiting for .*first/);
+  await job("first");
+  assert.equal(await engine.docker("wait", "first", "second"), "0\n0");
+  assert.equal(await engine.docker("logs", "second"), "first\nsecond");
+});

@@ -1,0 +1,81 @@
+// Installs aep outside the checkout by each documented route, and runs ordered start-up from what was installed.
+import assert from "node:assert/strict";
+import { VERSION } from "../../src/base/version.ts";
+import { assertStartsInOrder, BUILD_ENV, DENO, publish } from "../support/checkout.ts";
+import { output } from "../support/namespaces.ts";
+import { testWith } from "../support/needs.ts";
+import { scratchFolder } from "../support/scratch.ts";
+
+const NATIVE = Deno.build.arch;
+const FOREIGN = NATIVE === "x86_64" ? "aarch64" : "x86_64";
+const QEMU = `qemu-${FOREIGN}-static`;
+
+testWith(["git", "gcc"], "a clone of a git URL", async (t) => {
+  using folder = scratchFolder();
+  const clone = `${folder.path}/my clone`;
+  await output(["git", "clone", await publish(`${folder.path}/origin`), clone]);
+
+  await t.step("builds a file that starts apps in order", async () => {
+    await output([`${clone}/scripts/build`, "--runtime", "bundle"], { env: BUILD_ENV });
+    Deno.renameSync(`${clone}/dist/aep`, `${folder.path}/aep`);
+    await assertStartsInOrder([`${folder.path}/aep`]);
+  });
+
+  await t.step("can be given to deno install", async () => {
+    const install = ["install", "--global", "--allow-all", "--config=deno.json", "--name=aep", `--root=${folder.path}`];
+    await output([DENO, ...install, "main.ts"], { cwd: clone, env: BUILD_ENV });
+    const PATH = `${DENO.replace(/\/deno$/, "")}:${Deno.env.get("PATH")}`;
+    await assertStartsInOrder([`${folder.path}/bin/aep`], { ...BUILD_ENV, PATH });
+  });
+});
+
+testWith(["gcc", `${FOREIGN}-linux-gnu-gcc`, QEMU, "dpkg-query", "npm", "git"], "a release", async (t) => {
+  using folder = scratchFolder();
+  const shell = (script, env = {}) =>
+    output(["sh", "-ec", script], { cwd: folder.path, env: { ...BUILD_ENV, ...env } });
+  const unpacked = (target) => `aep-${VERSION}-linux-${target}`;
+  const url = await publish(`${folder.path}/origin`);
+
+  // Two people build one commit, each with their own folder, umask, time zone and language.
+  const builders = [
+    { name: "one", umask: "022", env: { TZ: "UTC", LC_ALL: "C" } },
+    { name: "another", umask: "077", env: { TZ: "Asia/Tokyo", LC_ALL: "C.UTF-8" } },
+  ];
+  await Promise.all(builders.map(async ({ name, umask, env }) => {
+    await shell(`umask ${umask}; git clone ${url} ${name}`);
+    for (const target of [NATIVE, FOREIGN]) {
+      await shell(
+        `umask ${umask}; ${name}/scripts/release --no-library-sources --target ${target} --out ${name}-${target}`,
+        env,
+      );
+    }
+  }));
+
+  for (const target of [NATIVE, FOREIGN]) {
+    await t.step(`for ${target} has the same bytes from both builds, and checksums that hold`, async () => {
+      assert.equal(folder.read(`one-${target}/SHA256SUMS`), folder.read(`another-${target}/SHA256SUMS`));
+      const checked = await shell(`cd another-${target}; sha256sum --check SHA256SUMS`);
+      assert.equal(checked, `${unpacked(target)}.tar.gz: OK\naep-${VERSION}-source.tar.gz: OK`);
+      await shell(`tar -xzf another-${target}/${unpacked(target)}.tar.gz`);
+    });
+
+    await t.step(`for ${target} has the notices of what the file holds`, () => {
+      const read = (name) => folder.read(`${unpacked(target)}/${name}`);
+      assert.match(read("LICENSE"), /the aep authors/);
+      assert.match(read("NOTICES.txt"), /glibc_2\.\d+\S+\.dsc, gcc-\d+_\S+\.dsc/);
+      assert.match(read("licenses/LGPL-2.1.txt"), /GNU LESSER GENERAL PUBLIC LICENSE/);
+      assert.match(read("licenses/glibc.txt"), /Free Software Foundation/);
+      assert.match(read("licenses/gcc.txt"), /GCC RUNTIME LIBRARY EXCEPTION/);
+      assert.match(read("licenses/deno.txt"), /the Deno authors/);
+      assert.match(read("licenses/deno-crates.txt"), /^tokio-1\./m);
+      const [, yaml] = read("NOTICES.txt").match(/^ {2}yaml (\S+): ISC$/m);
+      assert.match(read(`licenses/npm/yaml-${yaml}.txt`), /Permission to use/);
+      for (const name of ["aep.bash", "_aep"]) assert.match(read(`completions/${name}`), /lock-server-order/);
+    });
+  }
+
+  await t.step("starts apps in order", () => assertStartsInOrder([`${folder.path}/${unpacked(NATIVE)}/aep`]));
+  await t.step(`for ${FOREIGN} starts apps in order under qemu`, async () => {
+    await assertStartsInOrder([QEMU, `${folder.path}/${unpacked(FOREIGN)}/aep`]);
+  });
+});

@@ -1,0 +1,65 @@
+import assert from "node:assert/strict";
+import fc from "fast-check";
+import { BadValue } from "../../src/base/failure.ts";
+import { COMMAND } from "../../src/options/table/command.ts";
+import { appendArguments, splitWords } from "../../src/options/words.ts";
+
+Deno.test("words are split with a shell's quoting, and nothing is expanded", () => {
+  const rows = [
+    [` a  'b c' "d e"f `, ["a", "b c", "d ef"]],
+    [`'' "" a,b`, ["", "", "a,b"]],
+    [String.raw`a\ b "\"\$\n" '\'`, ["a b", '"$\\n', "\\"]],
+    ["$HOME * ~ `id` a;b", ["$HOME", "*", "~", "`id`", "a;b"]],
+    ["a\u00a0b", ["a\u00a0b"]],
+  ];
+  for (const [text, words] of rows) assert.deepEqual(splitWords(text), words);
+  assert.throws(() => splitWords("it's"), /a ' is not closed/);
+});
+
+Deno.test("command arguments are split at commas, and a shell's script stays whole", () => {
+  const rows = [
+    ["app", '--list,--as-service,--with-long "arg",--foreground', [
+      "--list",
+      "--as-service",
+      "--with-long",
+      "arg",
+      "--foreground",
+    ]],
+    ["app", `"a,b",c\\,d,,''`, ["a,b", "c,d", ""]],
+    ["app", "-c,my file", ["-c", "my", "file"]],
+    ["sh", "-c,echo 'a  b'; exit 3", ["-c", "echo 'a  b'; exit 3"]],
+    ["/bin/bash", "-euo pipefail -c,a | b", ["-euo", "pipefail", "-c", "a | b"]],
+    ["env", "A=1,sh,-ec,a b", ["A=1", "sh", "-ec", "a b"]],
+    ["sh", "-c,'echo a, b'", ["-c", "echo a, b"]],
+    ["sh", `-c "echo $0" name`, ["-c", "echo $0", "name"]],
+    ["sh", `-c,"$APP" --flag`, ["-c", '"$APP" --flag']],
+    ["sh", "-c,cut -f1,2 file", ["-c", "cut -f1,2 file"]],
+    ["sh", '-c,echo "$1",sh,two words', ["-c", 'echo "$1"', "sh", "two", "words"]],
+  ];
+  for (const [command, text, words] of rows) assert.deepEqual(appendArguments([command], text), [command, ...words]);
+  assert.deepEqual(appendArguments(["sh", "-c"], "a b"), ["sh", "-c", "a b"]);
+});
+
+const AWKWARD = fc.string({ unit: fc.constantFrom("-c", " ", ",", "'", '"', "\\", "$1", "a", "\n") });
+
+Deno.test("the items of a YAML list come through as they are", () => {
+  fc.assert(
+    fc.property(fc.array(AWKWARD), (items) => {
+      assert.deepEqual(appendArguments(["sh"], COMMAND.args.type.joinList(items)), ["sh", ...items]);
+    }),
+    { seed: 1, numRuns: 2000 },
+  );
+});
+
+Deno.test("any text is split or refused", () => {
+  fc.assert(
+    fc.property(AWKWARD, (text) => {
+      try {
+        assert.ok(appendArguments(["sh"], text).join("").length <= text.length + 2);
+      } catch (error) {
+        assert.ok(error instanceof BadValue);
+      }
+    }),
+    { seed: 1, numRuns: 3000 },
+  );
+});

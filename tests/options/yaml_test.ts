@@ -1,0 +1,85 @@
+import assert from "node:assert/strict";
+import fc from "fast-check";
+import { Failure } from "../../src/base/failure.ts";
+import { ENTRYPOINT } from "../../src/options/table/entrypoint.ts";
+import { readYaml } from "../../src/options/yaml.ts";
+
+const read = (text: string) => readYaml(ENTRYPOINT, { path: "aep.yml", text, prefix: "AEP_" });
+
+Deno.test("YAML values stay as typed", () => {
+  const rows = [
+    ["lock-id: 1.10", ["1.10"]],
+    ["lock-id: 0755", ["0755"]],
+    ["lock-id: no", ["no"]],
+    ["lock-id: 'null'", ["null"]],
+    ["lock-id:", undefined],
+    ["lock-id: ~", undefined],
+    ["# nothing", undefined],
+    ["x-name: &name db\nlock-id: *name", ["db"]],
+    ["wait: [a:1, b:2]", ["a:1", "b:2"]],
+    ["lock-server-order:\n- db\n- a||b", ["db,a||b"]],
+    ["command-args: [-g, daemon off;, 1.0]", ["'-g' 'daemon off;' '1.0'"]],
+  ];
+  for (const [text, texts] of rows) assert.deepEqual([...read(text).given.values()][0]?.texts, texts);
+});
+
+Deno.test("bad YAML is refused by line, without its text", () => {
+  const rows = [
+    ["quiet: 1\nlock-token: 'secret", /line 2.*a quote/],
+    ["quiet: 1\nlock-token: secret: x", /line 2.*needs quotes/],
+    ["lock-token: !secret x", /line 1.*starts with "!"/],
+    ["lock-token: *secret", /line 1.*takes one value/],
+    ["lock-token:secret", /line 1.*a space after the colon/],
+    ["wait:\n\t- secret", /line 2.*tabs/],
+    ["wait-http-header:\n- Authorization: secret", /line 1.*needs quotes/],
+    ["lock-id: a\nlock_id: secret", /line 2.*already set \(aep.yml line 1\)/],
+    ["lock-id: [secret]", /takes one value/],
+    ["lock-id: a\n---\nlock-id: secret", /one document/],
+    [`wait: ${"[".repeat(50_000)}`, /line 1/],
+  ];
+  for (const [text, message] of rows) {
+    assert.throws(
+      () => read(text),
+      (error) => message.test(error.message) && !error.message.includes("secret"),
+      text.slice(0, 40),
+    );
+  }
+});
+
+Deno.test("an unknown key is a warning that names the nearest", () => {
+  assert.deepEqual(read("\nlock_clint: true").warnings, [
+    'unknown key "lock_clint" (aep.yml line 2); did you mean lock-client?',
+  ]);
+});
+
+Deno.test("any YAML is read or refused", () => {
+  const unit = fc.constantFrom(
+    "wait",
+    "lock-id",
+    ": ",
+    "\n",
+    " ",
+    "- ",
+    "[",
+    "]",
+    "{",
+    "}",
+    "&a ",
+    "*a",
+    "? ",
+    "|",
+    "'",
+    "!",
+    ",",
+  );
+  fc.assert(
+    fc.property(fc.string({ unit }), (text) => {
+      try {
+        for (const { texts } of read(text).given.values()) assert.ok(texts.every((each) => typeof each === "string"));
+      } catch (error) {
+        assert.ok(error instanceof Failure && error.exitCode === 2, error);
+      }
+    }),
+    { seed: 1, numRuns: 3000 },
+  );
+});
