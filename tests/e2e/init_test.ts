@@ -1,7 +1,7 @@
 // One table of what an init must do, run as PID 1 and not, with a terminal and without.
 // Debian's tini runs the rows that it also claims, which shows that they test something.
 import assert from "node:assert/strict";
-import { eventually } from "../support/aep.ts";
+import { eventually, signalProcess } from "../support/aep.ts";
 import { childrenOf, fixtureApp, INITS, needsOf, type Place, PLACES, shellQuote, startIn } from "../support/inits.ts";
 import { testWith } from "../support/needs.ts";
 
@@ -152,7 +152,7 @@ const ROWS: Row[] = [
       });
       running.signal("SIGTERM");
       await running.sees("closing");
-      Deno.kill(sleeper, "SIGKILL");
+      signalProcess(sleeper, "SIGKILL");
       await running.type("\n");
       assert.equal((await running.result()).code, 9);
     },

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { AEP, eventually, Program, run, runAep, startAep } from "../support/aep.ts";
+import { AEP, eventually, Program, run, runAep, startAep, signalProcess } from "../support/aep.ts";
 import { childrenOf, fixtureApp, needsOf, shellQuote, startIn } from "../support/inits.ts";
 import { testWith } from "../support/needs.ts";
 import { scratchFolder } from "../support/scratch.ts";
@@ -117,7 +117,7 @@ testWith(["gcc"], "a signal reaches the command's children only with --signal-gr
     const [command] = childrenOf(aep.pid);
     aep.kill("SIGUSR2");
     await aep.sees("got 12.", copies);
-    Deno.kill(-command, 64);
+    signalProcess(-command, 64);
     assert.equal((await aep.result()).stdout.match(/got 12/g).length, copies);
   }
 });
@@ -125,7 +125,7 @@ testWith(["gcc"], "a signal reaches the command's children only with --signal-gr
 testWith(["gcc", "setsid"], "a signal to aep's process group reaches the command once", async () => {
   await using aep = new Program(["setsid", AEP, fixtureApp(), "signals"]);
   await aep.sees("listening");
-  Deno.kill(-aep.pid, 40);
+  signalProcess(-aep.pid, 40);
   aep.kill(64);
   assert.equal((await aep.result()).stdout, "listening\ngot 40.\n");
 });

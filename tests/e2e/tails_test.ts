@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { appendFileSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, symlinkSync } from "node:fs";
-import { AEP, eventually, Program, run, runAep, startAep } from "../support/aep.ts";
+import { AEP, eventually, Program, run, runAep, startAep, signalProcess } from "../support/aep.ts";
 import { scratchFolder } from "../support/scratch.ts";
 
 const sequence = (count, prefix = "") => Array.from({ length: count }, (_, at) => `${prefix}${at + 1}\n`).join("");
@@ -157,7 +157,7 @@ Deno.test("a reader that stalls holds up neither signals nor the other stream, a
   await using shell = new Program(["sh", "-c", script, AEP, app], { cwd: folder.path });
   const pid = Number((await shell.sees(/written by (\d+)/))[1]);
   const privateKiB = Number(/RssAnon:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]);
-  Deno.kill(pid, "SIGUSR1");
+  signalProcess(pid, "SIGUSR1");
   await shell.sees("signalled");
   appendFileSync(`${folder.path}/gate`, "\n");
   assert.equal((await shell.result()).stdout, "200000008\n");

@@ -1,6 +1,6 @@
 // Output that passes through aep because a trigger reads it.
 import assert from "node:assert/strict";
-import { AEP, eventually, Program, run } from "../support/aep.ts";
+import { AEP, eventually, Program, run, signalProcess } from "../support/aep.ts";
 import { childrenOf, shellQuote } from "../support/inits.ts";
 import { freePort, scratchFolder } from "../support/scratch.ts";
 
@@ -81,6 +81,6 @@ Deno.test("a daemon that keeps the pipe does not keep aep", async () => {
   const { code, stdout } = await run(["sh", "-c", `exec ${tapped("stdout:regex:\\d", "sleep 999 2>&- & echo $!")}`], {
     cwd: folder.path,
   });
-  Deno.kill(Number(stdout), "SIGKILL");
+  signalProcess(Number(stdout), "SIGKILL");
   assert.equal(code, 0);
 });

@@ -121,6 +121,12 @@ export function runAep(args: string[], options?: StartOptions) {
   return run([AEP, ...args], options);
 }
 
+/** `Deno.kill`, for a pid that was read from somewhere: a failed read gives 0 or NaN, which would mean ourselves. */
+export function signalProcess(pid: number, signal: Deno.Signal | number) {
+  if (!Number.isInteger(pid) || Math.abs(pid) <= 1) throw new Error(`${pid} is no process of this test`);
+  Deno.kill(pid, signal);
+}
+
 /** Polls for a state that announces itself in no other way, and returns the first truthy answer. */
 export async function eventually<T>(what: string, check: () => T | Promise<T>) {
   const deadline = performance.now() + PATIENCE_MS;

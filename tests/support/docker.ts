@@ -1,7 +1,7 @@
 // A private Docker engine on a test host of its own. Its data is in memory and its processes are in a pid namespace,
 // so nothing outlives it, and several can run at once.
 import { basename } from "node:path";
-import { eventually, Program, run, type StartOptions } from "./aep.ts";
+import { eventually, Program, run, type StartOptions, signalProcess } from "./aep.ts";
 import { createHost, type Host, NAMESPACE_NEEDS, output } from "./namespaces.ts";
 import { scratchFolder } from "./scratch.ts";
 
@@ -105,7 +105,7 @@ export class Engine {
   async stop(signal: Deno.Signal = "SIGTERM") {
     const daemon = this.#daemon;
     if (!daemon || daemon.ended) return;
-    Deno.kill(childOf(daemon.pid), signal);
+    signalProcess(childOf(daemon.pid), signal);
     await daemon.result();
     await this.host.shell("rm -f /run/docker.pid");
   }

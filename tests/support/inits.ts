@@ -1,5 +1,5 @@
 // Starts a command behind an init, in each of the places where an init finds itself.
-import { AEP, Program, ROOT } from "./aep.ts";
+import { AEP, Program, ROOT, signalProcess } from "./aep.ts";
 import { scratchFolder } from "./scratch.ts";
 
 export interface Place {
@@ -76,7 +76,7 @@ export function startIn({ pid1, terminal }: Place, line: string) {
     initPid,
     sees: program.sees.bind(program),
     result: program.result.bind(program),
-    signal: (signal: Deno.Signal | number) => Deno.kill(initPid(), signal),
+    signal: (signal: Deno.Signal | number) => signalProcess(initPid(), signal),
     type: (text: string) => keyboard.write(new TextEncoder().encode(text)),
     async [Symbol.asyncDispose]() {
       if (!program.ended) program.kill("SIGKILL");
