@@ -13,7 +13,8 @@ export interface Runtime {
 export const RUNTIME_VARIABLES = [
   "DENO_DIR=/dev/null/deno",
   "HOME=/proc/self/none",
-  "DENO_CACHE_DB_MODE=memory",
+  // On a terminal it would complain that it has no cache.
+  "DENO_LOG=error,deno::cache::cache_db=off",
   "DENO_DISABLE_NODE_SHIM=1",
   "DENO_NO_PACKAGE_JSON=1",
   "DENO_NO_UPDATE_CHECK=1",

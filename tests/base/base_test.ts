@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { decodeLossless, encodeLossless } from "../../src/base/bytes.ts";
 import { formatDuration, parseDuration } from "../../src/base/duration.ts";
 import { Environment } from "../../src/base/environment.ts";

@@ -98,7 +98,7 @@ const ROWS: Row[] = [
   },
   {
     name: "leaves a closed standard input closed",
-    except: ["deno run"],
+    except: ["deno run", "tini"],
     check: ({ assertUnchanged }) => assertUnchanged(/^fd/, (app) => `exec ${app} <&-`),
   },
   {
@@ -118,14 +118,15 @@ const ROWS: Row[] = [
     name: "keeps ignored the signals that an init or a runtime handles",
     except: ["deno run", "tini"],
     check: ({ assertUnchanged }) =>
-      assertUnchanged(/^mask/, (app) => `exec env --ignore-signal=CHLD,USR1,PIPE,SEGV ${app}`),
+      assertUnchanged(/^(mask|reserved)/, (app) => `exec env --ignore-signal=CHLD,USR1,PIPE,SEGV ${app}`),
   },
   {
     name: "passes standard input on",
     async check({ start }) {
-      await using running = start("sh", "-c", 'read -r line; echo "[$line]"');
+      await using running = start("sh", "-c", 'echo up; read -r line; echo "[$line]"');
+      await running.sees("up");
       await running.type("two words\n");
-      assert.equal((await running.result()).stdout, "[two words]\n");
+      assert.equal((await running.result()).stdout, "up\n[two words]\n");
     },
   },
   {

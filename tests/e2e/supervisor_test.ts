@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { AEP, eventually, Program, run, runAep, startAep, signalProcess } from "../support/aep.ts";
+import { AEP, eventually, Program, run, runAep, signalProcess, startAep } from "../support/aep.ts";
 import { childrenOf, fixtureApp, needsOf, shellQuote, startIn } from "../support/inits.ts";
 import { testWith } from "../support/needs.ts";
 import { scratchFolder } from "../support/scratch.ts";
@@ -83,7 +83,7 @@ testWith(["gcc"], "--signal-map rewrites and drops", async () => {
   await aep.sees("listening");
   for (const signal of ["SIGHUP", "SIGUSR1", "SIGTERM"]) aep.kill(signal);
   await aep.sees("got 3.");
-  aep.kill(64);
+  signalProcess(aep.pid, 64);
   assert.deepEqual((await aep.result()).stdout.match(/\d+/g).sort(), ["3", "36"]);
 });
 
@@ -93,7 +93,7 @@ testWith(["gcc"], "--stop-delay holds only the stop signal, and --stop-timeout k
   held.kill("SIGTERM");
   held.kill("SIGWINCH");
   await held.sees("got 28.");
-  held.kill(64);
+  signalProcess(held.pid, 64);
   assert.equal((await held.result()).stdout, "listening\ngot 28.\n");
 
   await using deaf = startAep([
@@ -126,7 +126,7 @@ testWith(["gcc", "setsid"], "a signal to aep's process group reaches the command
   await using aep = new Program(["setsid", AEP, fixtureApp(), "signals"]);
   await aep.sees("listening");
   signalProcess(-aep.pid, 40);
-  aep.kill(64);
+  signalProcess(aep.pid, 64);
   assert.equal((await aep.result()).stdout, "listening\ngot 40.\n");
 });
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { Failure } from "../../src/base/failure.ts";
 import { parseFlags } from "../../src/options/flags.ts";
 import { optionsOf } from "../../src/options/option.ts";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { BadValue } from "../../src/base/failure.ts";
 import { COMMAND } from "../../src/options/table/command.ts";
 import { appendArguments, splitWords } from "../../src/options/words.ts";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { Failure } from "../../src/base/failure.ts";
 import { ENTRYPOINT } from "../../src/options/table/entrypoint.ts";
 import { readYaml } from "../../src/options/yaml.ts";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { Signal } from "../../src/process/signal_numbers.ts";
 import { INITIAL_STATE, step } from "../../src/process/supervision.ts";
 

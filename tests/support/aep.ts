@@ -8,6 +8,8 @@ export const PATH = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bi
 /** Only a hung test waits this long. */
 const PATIENCE_MS = 60_000;
 
+const libc = Deno.dlopen("libc.so.6", { kill: { parameters: ["i32", "i32"], result: "i32" } });
+
 export interface StartOptions {
   /** Added to an environment that holds only PATH. */
   env?: Record<string, string>;
@@ -66,7 +68,7 @@ export class Program {
     return this.#patiently(this.#result, "never ended");
   }
 
-  kill(signal: Deno.Signal | number = "SIGTERM") {
+  kill(signal: Deno.Signal = "SIGTERM") {
     try {
       this.child.kill(signal);
     } catch {
@@ -124,7 +126,9 @@ export function runAep(args: string[], options?: StartOptions) {
 /** `Deno.kill`, for a pid that was read from somewhere: a failed read gives 0 or NaN, which would mean ourselves. */
 export function signalProcess(pid: number, signal: Deno.Signal | number) {
   if (!Number.isInteger(pid) || Math.abs(pid) <= 1) throw new Error(`${pid} is no process of this test`);
-  Deno.kill(pid, signal);
+  if (typeof signal === "string") return Deno.kill(pid, signal);
+  // Deno knows no real-time signals.
+  if (libc.symbols.kill(pid, signal) !== 0) throw new Error(`cannot signal ${pid}`);
 }
 
 /** Polls for a state that announces itself in no other way, and returns the first truthy answer. */
