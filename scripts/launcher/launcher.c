@@ -140,7 +140,7 @@ __attribute__((used)) static _Noreturn void launch(word *given) {
   append_number(append(note, ":"), PROGRAM.size);
 
   // The runtime gets arguments and variables of its own. The true ones stay where the kernel put them.
-  const char *arguments[] = {RUNTIME_ARGUMENTS}, *variables[] = {inherited, preload, program, RUNTIME_VARIABLES};
+  static const char *arguments[] = {RUNTIME_ARGUMENTS}, *variables[] = {inherited, preload, program, RUNTIME_VARIABLES};
   _Alignas(16) word stack[1 + COUNT(arguments) + 1 + COUNT(variables) + 1 + 2 * MAX_AUXILIARY];
   stack[0] = COUNT(arguments);
   word *top = push_list(push_list(stack + 1, arguments, COUNT(arguments)), variables, COUNT(variables));
