@@ -9,9 +9,9 @@ import { ABOUT } from "../../src/options/table/general.ts";
 import { oneOf, PATH } from "../../src/options/value_types.ts";
 import type { Target } from "../packing/toolchain.ts";
 import { ROOT, runTool } from "../packing/tools.ts";
+import { runScript } from "../script.ts";
 import { fetchSources, type Origin } from "./debian.ts";
 import { gatherNotices } from "./notices.ts";
-import { runScript } from "./script.ts";
 
 const OPTIONS = {
   target: option("target", oneOf("x86_64", "aarch64"), { help: "Only this architecture, instead of both." }),

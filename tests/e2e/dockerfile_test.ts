@@ -1,5 +1,6 @@
 // Builds Dockerfile.distroless with no registry and no network, on a build image made of this machine's tools.
 import assert from "node:assert/strict";
+import { existsSync } from "node:fs";
 import { basename, dirname, relative } from "node:path";
 import { ROOT } from "../support/aep.ts";
 import { BUILD_ENV, DENO } from "../support/checkout.ts";
@@ -15,9 +16,11 @@ async function buildTools() {
   const askDeno = async (...args) =>
     JSON.parse(await output([DENO, "info", "--json", ...args], { cwd: ROOT, env: BUILD_ENV }));
   const { npmCache } = await askDeno();
-  const packages = Object.values((await askDeno("main.ts")).npmPackages).flatMap(({ localPath }) => localPath ?? []);
+  const locked = Object.values((await askDeno("main.ts")).npmPackages).map(({ localPath }) => localPath);
+  // The lock file also names esbuild's packages for other systems.
+  const packages = locked.filter((path) => existsSync(path));
   const { loader, libraries } = await findToolchain(Deno.build.arch);
-  const include = await askGcc("file-name=include");
+  const headers = (await output(["gcc", "-M", `${ROOT}/scripts/launcher/system.h`])).match(/\/usr\/\S+/g);
   return {
     programs: [
       ...["gcc", "as", "ld"].map((name) => `/usr/bin/${name}`),
@@ -26,7 +29,7 @@ async function buildTools() {
       ...libraries,
     ],
     copies: {
-      [include]: include,
+      ...Object.fromEntries(headers.map((path) => [path, path])),
       [`/tools/${basename(dirname(DENO))}/deno`]: DENO,
       ...Object.fromEntries(packages.map((path) => [`/deno/npm/${relative(npmCache, path)}`, path])),
     },

@@ -85,7 +85,7 @@ testWith(NEEDS, "examples/swarm migrates one replica at a time, then starts thre
 
   const [db] = await containers("db", 1);
   const query = "SELECT json_agg(migration_runs ORDER BY started) FROM migration_runs";
-  const runs = JSON.parse(await engine.docker("exec", db, "psql", "--no-align", "--tuples-only", "--command", query));
+  const runs = JSON.parse(await engine.docker("exec", "--user=postgres", db, "psql", "-At", "--command", query));
   assert.equal(runs.length, 2);
   const firstEnd = Date.parse(runs[0].finished);
   assertInOrder({ firstEnd, secondStart: Date.parse(runs[1].started) });

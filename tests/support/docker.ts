@@ -1,7 +1,7 @@
 // A private Docker engine on a test host of its own. Its data is in memory and its processes are in a pid namespace,
 // so nothing outlives it, and several can run at once.
 import { basename } from "node:path";
-import { eventually, Program, run, type StartOptions, signalProcess } from "./aep.ts";
+import { eventually, Program, run, signalProcess, type StartOptions } from "./aep.ts";
 import { createHost, type Host, NAMESPACE_NEEDS, output } from "./namespaces.ts";
 import { scratchFolder } from "./scratch.ts";
 

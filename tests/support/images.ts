@@ -63,7 +63,7 @@ export const NGINX = combine(BUSYBOX, {
 
 export const POSTGRES_HOME = "/usr/lib/postgresql";
 
-/** Like the usual PostgreSQL image, it makes its database on the first start, in `docker-entrypoint.sh postgres`. */
+/** Like the usual PostgreSQL image, `docker-entrypoint.sh postgres` gives up root and makes the first database. */
 export function postgres() {
   const version = Math.max(...Deno.readDirSync(POSTGRES_HOME).map(({ name }) => Number(name)));
   const home = `${POSTGRES_HOME}/${version}`;
@@ -75,7 +75,12 @@ export function postgres() {
     folders: ["/var/lib/postgresql", "/var/run/postgresql"],
     files: {
       "/usr/local/bin/docker-entrypoint.sh": `#!/bin/sh -e
-        if [ ! -d "$PGDATA" ]; then
+        if [ "$(id -u)" = 0 ]; then
+          mkdir -p "$PGDATA"
+          chown postgres "$PGDATA"
+          exec su -p postgres -- -e "$0" "$@"
+        fi
+        if [ ! -e "$PGDATA/PG_VERSION" ]; then
           echo "$POSTGRES_PASSWORD" > /tmp/password
           initdb --no-sync --no-locale --encoding=UTF8 --pwfile=/tmp/password
           echo "host all all all scram-sha-256" >> "$PGDATA/pg_hba.conf"
@@ -85,7 +90,7 @@ export function postgres() {
     },
     config: {
       Env: [`PATH=${home}/bin:/usr/local/bin:/bin`, "PGDATA=/var/lib/postgresql/data"],
-      User: "postgres",
+      StopSignal: "SIGINT",
       Entrypoint: ["docker-entrypoint.sh"],
       Cmd: ["postgres"],
     },
