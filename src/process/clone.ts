@@ -5,7 +5,7 @@
 // context made by makecontext, and each context is linked to the next.
 import { makePipe } from "./descriptors.ts";
 import type { Step } from "./exec_steps.ts";
-import { addressOf, errno, openLibc, syscall, toRegisters } from "./libc.ts";
+import { addressOf, errno, libcAddress, openLibc, syscall, toRegisters } from "./libc.ts";
 import { Signal } from "./signal_numbers.ts";
 
 const CLONE_VM = 0x100;
@@ -25,9 +25,9 @@ const libc = openLibc({
   getcontext: { parameters: ["i64"], result: "i32" },
   makecontext: { parameters: ["i64", "pointer", "i32", "i64", "i64", "i64", "i64", "i64"], result: "void" },
   clone: { parameters: ["pointer", "i64", "i32", "i64", "i64", "i64", "i64"], result: "i32" },
-  setcontext: { type: "pointer" },
-  syscall: { type: "pointer" },
 });
+const SETCONTEXT = libcAddress("setcontext");
+const SYSCALL = libcAddress("syscall");
 
 /** Holds the child's pid while its steps run, as no step can use another's result. */
 export const childPid: Int32Array = new Int32Array(1);
@@ -59,11 +59,11 @@ export function cloneAndExec({ steps, exec, mask }: ChildProgram): number {
     memory[slot + CONTEXT.mask] = step === exec ? mask : ALL_SIGNALS;
     const [name, ...args] = step;
     const [number, first, second, third, fourth] = toRegisters(name, args);
-    libc.makecontext(address(slot), libc.syscall, 5, number, first, second, third, fourth);
+    libc.makecontext(address(slot), SYSCALL, 5, number, first, second, third, fourth);
   });
 
   const flags = CLONE_VM | CLONE_VFORK | CLONE_CHILD_SETTID | Signal.CHLD;
-  const pid = libc.clone(libc.setcontext, address(memory.length), flags, start, 0n, 0n, addressOf(childPid));
+  const pid = libc.clone(SETCONTEXT, address(memory.length), flags, start, 0n, 0n, addressOf(childPid));
   const failure = Int32Array.of(pid < 0 ? errno[0]! : 0);
   syscall("close", writeEnd);
   if (syscall("read", readEnd, failure, failure.byteLength) > 0) syscall("wait4", pid, 0, 0, 0);

@@ -30,11 +30,20 @@ export const O_CLOEXEC = 0x80000;
 const SEVEN_WORDS = ["i64", "i64", "i64", "i64", "i64", "i64", "i64"] as const;
 type SevenWords = [bigint, bigint, bigint, bigint, bigint, bigint, bigint];
 
-/** Opens more of libc. */
-export function openLibc<const Symbols extends Deno.ForeignLibraryInterface>(
-  symbols: Symbols,
-): Deno.DynamicLibrary<Symbols>["symbols"] {
-  return Deno.dlopen("libc.so.6", symbols).symbols;
+/** Opens more of libc. Calls go by address: for a declared function Deno first compiles a stub, which slows each start. */
+export function openLibc<const Functions extends Record<string, Deno.ForeignFunction>>(
+  functions: Functions,
+): Deno.DynamicLibrary<Functions>["symbols"] {
+  const calls = Object.entries(functions).map(([name, definition]) => {
+    const pointer = new Deno.UnsafeFnPointer(libcAddress(definition.name ?? name), definition);
+    return [name, pointer.call.bind(pointer)];
+  });
+  return Object.fromEntries(calls);
+}
+
+export function libcAddress(name: string): Deno.PointerObject<Deno.ForeignFunction> {
+  const { symbols } = Deno.dlopen("libc.so.6", { address: { name, type: "pointer" } });
+  return symbols.address as Deno.PointerObject<Deno.ForeignFunction>;
 }
 
 const libc = openLibc({
