@@ -40,8 +40,12 @@ export async function fetchSources(origins: Origin[], work: string, out: string)
     "apt-get",
     ...[...folders, `Cache=${work}`].flatMap((s) => ["-o", `Dir::${s}`]),
   ];
-  await runTool([...apt, "update"]);
+  // A source of other packages may fail the update, yet Debian's has all that we need.
+  await runTool([...apt, "update"]).catch(() => {});
   for (const wanted of new Set(origins.map(({ source, version }) => `${source}=${version}`))) {
-    await runTool([...apt, "source", "--download-only", "--only-source", wanted]);
+    await runTool([...apt, "source", "--download-only", "--only-source", wanted]).catch((cause: Failure) => {
+      const remedy = "release with --no-library-sources, and add it from an archive of old Debian packages";
+      throw new Failure(`apt cannot fetch the source ${wanted}: ${remedy}`, { details: cause.details, cause });
+    });
   }
 }

@@ -38,7 +38,7 @@ THE GNU C LIBRARY (glibc), Debian's ${glibc.source} ${glibc.version}
   later (licenses/LGPL-2.1.txt). Its copyright notices are in licenses/glibc.txt.
   The files are stored unchanged and linked when aep starts. In memory, aep blanks the path /etc/ld.so.preload in the loader.
   You may modify the library, modify aep, and reverse engineer aep to debug your modifications. To pack your own
-  build of the library, unpack aep-${VERSION}-source.tar.gz and run scripts/build on a ${target} machine, with
+  build of the library, unpack aep-${VERSION}-source.tar.gz and run scripts/build on an ${target} machine, with
   LIBRARY_PATH naming the folder, called lib, that holds your files.
 
 GCC'S RUNTIME LIBRARY, Debian's ${gcc.source} ${gcc.version}

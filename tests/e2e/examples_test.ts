@@ -11,18 +11,14 @@ const COMPOSE = "/usr/bin/docker-compose";
 const NEEDS = [...DOCKER_NEEDS, POSTGRES_HOME, "nginx"];
 const WAIT_FOR_ORDER = ["/aep", "status", "--wait", "--timeout=55s"];
 
-function timeOf(text) {
-  const time = Date.parse(`${text.trim()} UTC`);
-  assert.ok(time > 0, `not a time: ${text}`);
-  return time;
-}
-
-/** nginx logs whole seconds, but it writes its pid file as it starts. */
+/** nginx logs whole seconds, so this is the engine's time for its first line. */
 async function nginxStart(engine, container) {
-  return timeOf((await engine.docker("exec", container, "stat", "-c%y", "/run/nginx.pid")).slice(0, 23));
+  await using log = engine.startDocker(["logs", "--follow", "--timestamps", container]);
+  return Date.parse((await log.sees(/^(\S+) .*\[notice\]/))[1]);
 }
 
 function assertInOrder(times) {
+  assert.ok(Object.values(times).every(Number.isFinite), JSON.stringify(times));
   const sorted = Object.entries(times).toSorted(([, a], [, b]) => a - b).map(([event]) => event);
   assert.deepEqual(sorted, Object.keys(times), JSON.stringify(times));
 }
@@ -46,7 +42,7 @@ testWith([...NEEDS, COMPOSE, "redis-server"], "examples/compose starts in order"
   await engine.docker("start", cache);
   await engine.docker("exec", server, ...WAIT_FOR_ORDER);
 
-  const logged = async (container, pattern) => timeOf((await engine.sees(container, pattern))[1]);
+  const logged = async (container, pattern) => Date.parse(`${(await engine.sees(container, pattern))[1]} UTC`);
   const dbReady = await logged(db, /^(\S+ \S+) .*ready to accept connections/);
   const webStart = await nginxStart(engine, web);
   for (const redis of [cache, queue]) {

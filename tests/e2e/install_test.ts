@@ -1,6 +1,7 @@
 // Installs aep outside the checkout by each documented route, and runs ordered start-up from what was installed.
 import assert from "node:assert/strict";
 import { VERSION } from "../../src/base/version.ts";
+import { Program, run } from "../support/aep.ts";
 import { assertStartsInOrder, BUILD_ENV, DENO, publish } from "../support/checkout.ts";
 import { output } from "../support/namespaces.ts";
 import { testWith } from "../support/needs.ts";
@@ -15,8 +16,20 @@ testWith(["git", "gcc"], "a clone of a git URL", async (t) => {
   const clone = `${folder.path}/my clone`;
   await output(["git", "clone", await publish(`${folder.path}/origin`), clone]);
 
-  await t.step("builds a file that starts apps in order", async () => {
-    await output([`${clone}/scripts/build`, "--runtime", "bundle"], { env: BUILD_ENV });
+  // With the plain Deno as its runtime, `deno compile` downloads nothing, and writes a file that ignores its program.
+  const build = (...args) => run([`${clone}/scripts/build`, ...args], { env: { ...BUILD_ENV, DENORT_BIN: DENO } });
+
+  await t.step("does not keep a compiled file that is not aep", async () => {
+    const { code, stderr } = await build("--runtime", "compile");
+    assert.match(stderr, /^scripts\/build: the file that was made is not aep: .*\n$/);
+    assert.equal(code, 1);
+    assert.deepEqual([...Deno.readDirSync(`${clone}/dist`)], []);
+  });
+
+  await t.step("falls back with one line, to a file that starts apps in order", async () => {
+    const { code, stderr } = await build();
+    assert.match(stderr, /^scripts\/build: using the bundle runtime, since .*\n$/);
+    assert.equal(code, 0);
     Deno.renameSync(`${clone}/dist/aep`, `${folder.path}/aep`);
     await assertStartsInOrder([`${folder.path}/aep`]);
   });
@@ -41,7 +54,7 @@ testWith(["gcc", `${FOREIGN}-linux-gnu-gcc`, QEMU, "dpkg-query", "npm", "git"], 
     { name: "one", umask: "022", env: { TZ: "UTC", LC_ALL: "C" } },
     { name: "another", umask: "077", env: { TZ: "Asia/Tokyo", LC_ALL: "C.UTF-8" } },
   ];
-  await Promise.all(builders.map(async ({ name, umask, env }) => {
+  for (const { name, umask, env } of builders) {
     await shell(`umask ${umask}; git clone ${url} ${name}`);
     for (const target of [NATIVE, FOREIGN]) {
       await shell(
@@ -49,7 +62,7 @@ testWith(["gcc", `${FOREIGN}-linux-gnu-gcc`, QEMU, "dpkg-query", "npm", "git"], 
         env,
       );
     }
-  }));
+  }
 
   for (const target of [NATIVE, FOREIGN]) {
     await t.step(`for ${target} has the same bytes from both builds, and checksums that hold`, async () => {
@@ -75,7 +88,27 @@ testWith(["gcc", `${FOREIGN}-linux-gnu-gcc`, QEMU, "dpkg-query", "npm", "git"], 
   }
 
   await t.step("starts apps in order", () => assertStartsInOrder([`${folder.path}/${unpacked(NATIVE)}/aep`]));
-  await t.step(`for ${FOREIGN} starts apps in order under qemu`, async () => {
-    await assertStartsInOrder([QEMU, `${folder.path}/${unpacked(FOREIGN)}/aep`]);
+  await t.step("can be built again from its source with a changed glibc, as its notices say", async () => {
+    await shell(`
+      tar -xzf one-${NATIVE}/aep-${VERSION}-source.tar.gz
+      mkdir lib
+      echo a-change-of-ours | cat "$(gcc -print-file-name=libc.so.6)" - > lib/libc.so.6
+      LIBRARY_PATH=$PWD/lib aep-${VERSION}-source/scripts/build --runtime bundle --out changed`);
+    assert.equal(await shell("grep --count a-change-of-ours changed"), "1");
+  });
+
+  const emulated = [QEMU, `${folder.path}/${unpacked(FOREIGN)}/aep`];
+  await t.step(`for ${FOREIGN} starts apps in order under qemu`, () => assertStartsInOrder(emulated));
+  await t.step(`for ${FOREIGN} renders, waits, passes signals on and gives the exit code under qemu`, async () => {
+    folder.write(
+      "app.tmpl",
+      `trap 'echo usr1' USR1; trap 'exit {{ add 3 4 }}' TERM; echo up; while :; do sleep 0.1; done`,
+    );
+    const flags = ["--template=app.tmpl:app", `--wait=file://${folder.path}/app`];
+    await using aep = new Program([...emulated, ...flags, "sh", "app"], { cwd: folder.path });
+    await aep.sees(/^up$/);
+    aep.kill("SIGUSR1");
+    await aep.sees(/^usr1$/);
+    assert.equal((await aep.stop()).code, 7);
   });
 });
