@@ -1,16 +1,17 @@
 // The lock: a crowd released at once, the hand-over from one app to the next, and a client's idle memory.
 import { delay } from "../../src/base/time.ts";
-import { Channel } from "../../src/lock/channel.ts";
-import type { Received } from "../../src/lock/messages.ts";
+import { Channel } from "../../src/lock/client/channel.ts";
+import { type ClientHello, type ClientMessage, EXTENSIONS, type Received } from "../../src/lock/messages.ts";
 import { type BenchContext, median, memoryOf, type Row } from "./harness.ts";
 
 const CROWD = 10_000;
 const CONNECT_BATCH = 500;
+const HEARTBEATS = 5;
 const CHAIN = 10;
-const CHAIN_ROUNDS = 3;
+const CHAIN_ROUNDS = 5;
+/** App::aep takes seconds to start a chain. */
+const PEER_ROUNDS = 2;
 const PATIENCE_MS = 30_000;
-
-type Wire = Channel<Received>;
 
 /** One server on loopback and its clients. All end when it is disposed of. */
 class Stack {
@@ -18,7 +19,7 @@ class Stack {
   readonly #program: string;
   readonly #folder: string;
   readonly #children: Deno.ChildProcess[] = [];
-  readonly #wires: Wire[] = [];
+  readonly #wires: Channel[] = [];
 
   constructor(program: string, folder: string) {
     this.#program = program;
@@ -26,7 +27,7 @@ class Stack {
   }
 
   /** The id "gate" comes first in every order, so that the rest can gather. */
-  async serve(order: string): Promise<{ pid: number; gate: Wire }> {
+  async serve(order: string): Promise<{ pid: number; gate: Channel }> {
     const address = ["--lock-server-host", "127.0.0.1", "--lock-server-port", `${this.port}`];
     const pid = this.start(["--lock-server", ...address, "--lock-server-order", `gate,${order}`]);
     const gate = await poll("the server", () => this.join({ lock_id: "gate" }).catch(() => undefined));
@@ -41,10 +42,10 @@ class Stack {
     return child.pid;
   }
 
-  async join(hello: Received): Promise<Wire> {
-    const wire: Wire = new Channel(await Deno.connect({ hostname: "127.0.0.1", port: this.port }), "server", 1 << 20);
+  async join(hello: Partial<ClientHello>): Promise<Channel> {
+    const wire = new Channel(await Deno.connect({ hostname: "127.0.0.1", port: this.port }), "server");
     this.#wires.push(wire);
-    wire.send({ event: "hello", ...hello });
+    wire.send({ event: "hello", aep: EXTENSIONS, ...hello });
     return wire;
   }
 
@@ -66,15 +67,17 @@ export async function measure({ aep, folder, peers }: BenchContext): Promise<Row
     ours.push(await runChain(aep, folder, app));
     await new Deno.Command("sh", { args: ["-c", '"$0" once; '.repeat(CHAIN), app] }).output();
     alone.push(...await takeGaps(app));
-    if (peers.appAep) theirs.push(await runChain(peers.appAep, folder, app));
+    if (peers.appAep && round < PEER_ROUNDS) theirs.push(await runChain(peers.appAep, folder, app));
   }
   const handOver = (chains: Chain[]): number => median(chains.flatMap(({ gaps }) => gaps));
   const memory = (chains: Chain[]): number => median(chains.map(({ clientMemory }) => clientMemory));
+  const release = { figure: "Release of 10,000 clients", value: crowd.ms, unit: "ms" } as const;
   const row = { figure: "Hand-over from one app to the next", value: handOver(ours), unit: "ms" } as const;
 
   return [
-    { figure: "Release of 10,000 clients", value: crowd.ms, unit: "ms", goal: { atMost: 1000 } },
-    { figure: "Release of 10,000 clients", value: crowd.ms, unit: "ms", baseline: { name: "1,000", value: tenth.ms } },
+    { ...release, goal: { atMost: 1000 } },
+    // In step is 10 times, and quadratic is 100.
+    { ...release, baseline: { name: "1,000 clients", value: tenth.ms }, goal: { atMost: 20 } },
     { figure: "Server's peak memory, 10,000 clients", value: crowd.peak, unit: "MB", goal: { atMost: 200 } },
     { ...row, baseline: { name: "back to back", value: median(alone) }, goal: { atMost: 2 } },
     ...(peers.appAep ? [{ ...row, baseline: { name: "App::aep", value: handOver(theirs) } }] : []),
@@ -82,24 +85,32 @@ export async function measure({ aep, folder, peers }: BenchContext): Promise<Row
   ];
 }
 
-/** From the report of the step before until the last client has read its "run". */
+/** From the report of the step before until the last client has read its "run". The peak includes life afterwards. */
 async function releaseCrowd(aep: string, folder: string, size: number): Promise<{ ms: number; peak: number }> {
   await using stack = new Stack(aep, folder);
   const { pid, gate } = await stack.serve("worker");
-  const workers: Wire[] = [];
+  const workers: Channel[] = [];
+  const askAll = (question: ClientMessage, answer: string): Promise<unknown> => {
+    for (const wire of [gate, ...workers]) wire.send(question);
+    return Promise.all([gate, ...workers].map((wire) => expect(wire, answer)));
+  };
   while (workers.length < size) {
     const batch = Array.from({ length: CONNECT_BATCH }, async () => {
-      const wire = await stack.join({ lock_id: "worker", aep: 1 });
+      const wire = await stack.join({ lock_id: "worker" });
       await expect(wire, "wait");
       return wire;
     });
     workers.push(...await Promise.all(batch));
   }
+  await askAll({ event: "ping" }, "pong");
   const released = Promise.all(workers.map((wire) => expect(wire, "run")));
   const start = performance.now();
   gate.send({ event: "trigger_ok", lock_id: "gate" });
   await released;
-  return { ms: performance.now() - start, peak: memoryOf(pid, "VmHWM") };
+  const ms = performance.now() - start;
+  for (const wire of workers) wire.send({ event: "trigger_ok", lock_id: "worker" });
+  for (let count = 0; count < HEARTBEATS; count++) await askAll({ event: "ping" }, "pong");
+  return { ms, peak: memoryOf(pid, "VmHWM") };
 }
 
 interface Chain {
@@ -135,7 +146,7 @@ async function takeGaps(app: string): Promise<number[]> {
   return stamps.slice(1).map((stamp, index) => Number(stamp - stamps[index]!) / 1e6);
 }
 
-async function expect(wire: Wire, event: string): Promise<Received> {
+async function expect(wire: Channel, event: string): Promise<Received> {
   for (let message = await wire.next(); message !== undefined; message = await wire.next()) {
     if (message.event === event) return message;
   }

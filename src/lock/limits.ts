@@ -20,6 +20,8 @@ export const MAX_MEMO_LENGTH = 8 * 1024;
 export const HELLO_MS = 10_000;
 export const PING_MS = 4000;
 export const SILENCE_MS = 12_000;
+/** How long a connection that is being closed may take to accept what is still to be written. */
+export const FLUSH_MS = 2000;
 
 /** How long a place is kept for a holder who may be reconnecting: after a closed connection, and at the server's start. */
 export const RECONNECT_MS = 900;

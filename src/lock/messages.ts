@@ -1,4 +1,5 @@
 // The wire protocol. docs/protocol.md describes it.
+import { log } from "../base/log.ts";
 import type { Health, Status } from "./status/model.ts";
 
 /** A hello with `aep: 1` announces every event beyond App::aep's. */
@@ -85,4 +86,11 @@ export function parseMessage(line: string): Received | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** The line that carries a message to that peer. */
+export function formatMessage(message: ClientMessage | ServerMessage, peerName: string): string {
+  const line = JSON.stringify(message);
+  if (log.verbose) log.debug(`sent to ${peerName}: ${line}`);
+  return `${line}\n`;
 }

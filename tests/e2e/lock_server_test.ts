@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { assertFails, loopbackStack } from "../lock/stack.ts";
+import { AEP, Program } from "../support/aep.ts";
 import { freePort } from "../support/scratch.ts";
 
 const triggerOk = (id) => ({ event: "trigger_ok", lock_id: id });
@@ -148,4 +149,16 @@ Deno.test("a bad lock option stops aep before anything starts", async () => {
     [[...client, "--lock-trigger-count=2"], /needs a text or regex trigger/],
   ];
   await Promise.all(cases.map(([args, pattern]) => assertFails(stack.start(args), 2, pattern)));
+});
+
+Deno.test("a server that runs out of descriptors drops strangers for its clients", async () => {
+  await using stack = loopbackStack();
+  await using server = new Program(["prlimit", "--nofile=64", AEP, ...stack.listen, "--lock-server-order=db,web"]);
+  await server.sees("listening on");
+  const web = await stack.wire("web");
+  await web.health();
+  for (let count = 0; count < 100; count++) await stack.wire();
+  await server.sees("cannot accept a connection");
+  assert.equal((await stack.client("db").result()).code, 0);
+  await web.gets("run");
 });

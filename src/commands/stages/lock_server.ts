@@ -5,10 +5,10 @@ import { quote } from "../../base/printable.ts";
 import { delay, untilAborted } from "../../base/time.ts";
 import { REAL_CLOCK } from "../../lock/clock.ts";
 import { randomName } from "../../lock/ids.ts";
-import { type Door, listenOnSocket, listenOnTcp } from "../../lock/server/listen.ts";
 import { parseConcurrency, parseOrder, type ServerPlan } from "../../lock/server/order.ts";
-import { Reception } from "../../lock/server/serve.ts";
 import { LockServer } from "../../lock/server/server.ts";
+import { type Door, listenOnSocket, listenOnTcp } from "../../lock/sockets/listen.ts";
+import { Reception } from "../../lock/sockets/reception.ts";
 import type { Settings } from "../../options/settings.ts";
 import { LOCK_CONNECTION, LOCK_SERVER } from "../../options/table/lock.ts";
 import type { Job, StageContext } from "./context.ts";
@@ -104,7 +104,7 @@ function prepareDoors(settings: Settings): () => Promise<Door[]> {
   const socketPath = socketPathOf(settings);
   const needsSocket = settings.has(LOCK_CONNECTION.socketPath) || settings.get(LOCK_CONNECTION.transport) === "unix";
   return async () => {
-    const doors = listenOnTcp(host, port);
+    const doors = [await listenOnTcp(host, port)];
     try {
       doors.push(await listenOnSocket(socketPath));
     } catch (error) {

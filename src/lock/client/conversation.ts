@@ -1,8 +1,8 @@
 import { after, delay } from "../../base/time.ts";
-import type { Channel } from "../channel.ts";
 import { HELLO_MS } from "../limits.ts";
 import type { ClientMessage, Peer, Received } from "../messages.ts";
 import type { Token } from "../token.ts";
+import type { Channel } from "./channel.ts";
 import { dial, type Endpoint } from "./dial.ts";
 
 /** Connections that end at once, as through a proxy with nothing behind it, are spaced by this much. */
@@ -34,7 +34,7 @@ export async function converse(speaker: Speaker, { endpoint, token }: Access, si
       signal.addEventListener("abort", hangUp);
       const ending = signal.aborted ? "closed" : await relay(speaker, channel, token);
       signal.removeEventListener("abort", hangUp);
-      if (!signal.aborted) speaker.disconnected(`${channel.name} ${channel.offence ?? "closed the connection"}`);
+      if (!signal.aborted) speaker.disconnected(channel.ending);
       await channel.close();
       const pause = ending === "refused" ? PAUSE_AFTER_REFUSAL_MS : began + SHORTEST_CYCLE_MS - performance.now();
       await delay(pause, signal);
@@ -44,7 +44,7 @@ export async function converse(speaker: Speaker, { endpoint, token }: Access, si
   }
 }
 
-async function relay(speaker: Speaker, channel: Channel<ClientMessage>, token?: Token): Promise<"closed" | "refused"> {
+async function relay(speaker: Speaker, channel: Channel, token?: Token): Promise<"closed" | "refused"> {
   if (token === undefined) speaker.connected(channel);
   let message = token === undefined ? await channel.next() : await authenticate(speaker, channel, token);
   for (; message !== undefined; message = await channel.next()) {
@@ -57,7 +57,7 @@ async function relay(speaker: Speaker, channel: Channel<ClientMessage>, token?: 
 /** Gives the server's hello once the server has proved that it knows the token, or else a refusal. */
 async function authenticate(
   speaker: Speaker,
-  channel: Channel<ClientMessage>,
+  channel: Channel,
   token: Token,
 ): Promise<Received | undefined> {
   const cancel = after(HELLO_MS, () => channel.close());

@@ -1,9 +1,7 @@
 import { reasonOf } from "../../base/failure.ts";
 import { after } from "../../base/time.ts";
 import { formatAddress } from "../address.ts";
-import { Channel } from "../channel.ts";
-import { MAX_ANSWER_BYTES } from "../limits.ts";
-import type { ClientMessage } from "../messages.ts";
+import { Channel } from "./channel.ts";
 
 /** With `auto`, the Unix socket is tried as soon as TCP has failed, or has had this long. */
 const HEAD_START_MS = 100;
@@ -37,8 +35,8 @@ interface Route {
 }
 
 /** Tries until a connection is made or the signal aborts. */
-export function dial(endpoint: Endpoint, options: DialOptions): Promise<Channel<ClientMessage>> {
-  const { promise, resolve, reject } = Promise.withResolvers<Channel<ClientMessage>>();
+export function dial(endpoint: Endpoint, options: DialOptions): Promise<Channel> {
+  const { promise, resolve, reject } = Promise.withResolvers<Channel>();
   const routes = routesTo(endpoint);
   const troubles = new Map<Route, string>();
   const pending = new Set<AbortController>();
@@ -83,7 +81,7 @@ export function dial(endpoint: Endpoint, options: DialOptions): Promise<Channel<
       const connection = await route.connect(controller.signal).finally(() => pending.delete(controller));
       if (isOver) return connection.close();
       end();
-      resolve(new Channel(connection, route.name, MAX_ANSWER_BYTES));
+      resolve(new Channel(connection, route.name));
     } catch (error) {
       if (!isOver) failed(route, error);
     } finally {

@@ -17,7 +17,7 @@ export async function askHealth(endpoint: Endpoint): Promise<Received> {
     for (let message = await channel.next(); message !== undefined; message = await channel.next()) {
       if (message.event === "health_status") return message;
     }
-    fail(`${channel.name} ${channel.offence ?? "closed the connection"}`);
+    fail(channel.ending);
     throw attempt.signal.reason;
   } finally {
     cancel();

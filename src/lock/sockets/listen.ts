@@ -1,55 +1,56 @@
 import { Failure, reasonOf } from "../../base/failure.ts";
 import { quote } from "../../base/printable.ts";
+import { NameQuery } from "../../process/resolver.ts";
 import { formatAddress } from "../address.ts";
+import { closeSocket, listenAtAddress, listenAtPath, SocketError } from "./system.ts";
 
-/** A whole stack connects at the same moment. The kernel lowers this to its own maximum. */
-const BACKLOG = 16_384;
+const EADDRINUSE = 98;
 /** Containers that share the socket seldom share a user, and TCP is open to all of them anyway. */
 const SOCKET_MODE = 0o666;
 
+/** A listening socket. */
 export interface Door {
   readonly name: string;
-  readonly listener: Deno.Listener;
-  /** The socket's file, which closing the listener leaves behind. */
+  readonly descriptor: number;
+  /** The socket's file, which closing it leaves behind. */
   readonly path?: string;
 }
 
 /** With no host, listens on every address of IPv4 and, where the system has it, IPv6. */
-export function listenOnTcp(host: string | undefined, port: number): Door[] {
-  const open = (hostname: string): Door => ({
-    name: formatAddress(hostname, port),
-    listener: Deno.listen({ hostname, port, tcpBacklog: BACKLOG }),
+export async function listenOnTcp(host: string | undefined, port: number): Promise<Door> {
+  const open = (address: string): Door => ({
+    name: formatAddress(address, port),
+    descriptor: listenAtAddress(address, port),
   });
-  const doors: Door[] = [];
-  for (const hostname of host === undefined ? ["::", "0.0.0.0"] : [host]) {
+  try {
+    if (host !== undefined) return open((await new NameQuery(host).askOffThread())[0]!);
     try {
-      doors.push(open(hostname));
-    } catch (cause) {
-      // "::" takes IPv4 as well, unless the system is set to keep them apart.
-      const isTaken = cause instanceof Deno.errors.AddrInUse;
-      if (doors.length > 0 || (host === undefined && hostname === "::" && !isTaken)) continue;
-      throw new Failure(`cannot listen on ${formatAddress(host ?? "0.0.0.0", port)}: ${reasonOf(cause)}`, { cause });
+      return open("::");
+    } catch (error) {
+      if (error instanceof SocketError && error.errno === EADDRINUSE) throw error;
+      return open("0.0.0.0");
     }
+  } catch (cause) {
+    throw new Failure(`cannot listen on ${formatAddress(host ?? "0.0.0.0", port)}: ${reasonOf(cause)}`, { cause });
   }
-  return doors;
 }
 
 /** Replaces a socket that nobody listens on, and nothing else. */
 export async function listenOnSocket(path: string): Promise<Door> {
   try {
     await removeStaleSocket(path);
-    const listener = Deno.listen({ transport: "unix", path });
+    const descriptor = listenAtPath(path);
     await Deno.chmod(path, SOCKET_MODE).catch(() => {});
-    return { name: path, listener, path };
+    return { name: path, descriptor, path };
   } catch (cause) {
     throw new Failure(`cannot listen on the socket ${quote(path)}: ${reasonOf(cause)}`, { cause });
   }
 }
 
-export async function closeDoor({ listener, path }: Door): Promise<void> {
+export async function closeDoor({ descriptor, path }: Door): Promise<void> {
   // In this order, the file cannot already be a successor's.
   if (path !== undefined) await Deno.remove(path).catch(() => {});
-  listener.close();
+  closeSocket(descriptor);
 }
 
 async function removeStaleSocket(path: string): Promise<void> {
