@@ -1,14 +1,7 @@
-import { reasonOf } from "../base/failure.ts";
 import { untilAborted } from "../base/time.ts";
-import { lookUp, lookUpError } from "./lookup.ts";
+import { openTcp, type TcpAddress } from "./tcp.ts";
 
-export interface TcpAddress {
-  readonly host: string;
-  readonly port: number;
-  /** Use this version of IP only. */
-  readonly family?: 4 | 6;
-}
-
+export type { TcpAddress };
 export type Address = TcpAddress | { readonly path: string };
 
 /** A stream of bytes, over TCP, a Unix socket or TLS. */
@@ -31,8 +24,7 @@ export async function connect(address: Address, signal: AbortSignal): Promise<Co
   } catch (cause) {
     opening.then((late) => late.close(), () => {});
     signal.throwIfAborted();
-    const reason = reasonOf(cause);
-    throw reason.startsWith("failed to lookup address") ? lookUpError(reason.includes("Temporary")) : cause;
+    throw cause;
   }
 }
 
@@ -44,30 +36,6 @@ export async function guarded<T>(connection: Connection, signal: AbortSignal, wo
     connection.close();
     throw error;
   }
-}
-
-async function openTcp({ host, port, family }: TcpAddress, signal: AbortSignal): Promise<Deno.Conn> {
-  if (family === undefined) return openHost(host, port, signal);
-  let failure: unknown;
-  for (const address of await lookUp(host, family)) {
-    try {
-      return await openHost(address, port, signal);
-    } catch (error) {
-      failure ??= error;
-    }
-  }
-  throw failure;
-}
-
-async function openHost(hostname: string, port: number, signal: AbortSignal): Promise<Deno.Conn> {
-  const conn = await Deno.connect({ hostname, port, signal });
-  // When nothing listens on a local port, the kernel now and then picks that very port as ours, and we meet ourselves.
-  if (conn.localAddr.port === port && conn.localAddr.hostname === conn.remoteAddr.hostname) {
-    conn.close();
-    throw new Error("connection refused");
-  }
-  conn.setNoDelay(true);
-  return conn;
 }
 
 function wrap(conn: Deno.Conn): Connection {

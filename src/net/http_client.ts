@@ -25,6 +25,8 @@ export interface HttpRequest {
   readonly method?: string;
   readonly headers?: readonly Header[];
   readonly body?: Uint8Array;
+  /** Called when the request is about to be sent. */
+  readonly onConnected?: () => void;
 }
 
 interface Link {
@@ -98,6 +100,7 @@ export class HttpClient {
     signal.addEventListener("abort", abort);
     try {
       signal.throwIfAborted();
+      request.onConnected?.();
       await link.connection.write(encodeRequest(route, request));
       const head = await readHead(link.reader);
       const framing = framingOf(head, method);

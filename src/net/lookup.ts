@@ -1,49 +1,43 @@
-// The runtime resolves a name only on the way to a connection, and then takes no address family.
-import { cString, openLibc } from "../process/libc.ts";
+// The runtime's own lookups take no address family, and each holds one of its few threads for as long as DNS is silent.
+import { untilAborted } from "../base/time.ts";
+import { type Family, NameQuery } from "../process/resolver.ts";
 
-const FAMILY = { 0: 0, 4: 2, 6: 10 } as const;
-const SOCK_STREAM = 1;
-const EAI_AGAIN = -3;
-/** The layout of `struct addrinfo` on 64-bit Linux. */
-const AddrInfo = { bytes: 48, family: 4, address: 24, next: 40 } as const;
+/** The runtime has 32 threads at the least, and signals and files need some of them. */
+const MAX_RUNNING = 24;
+/** A name that is being looked up already gets another thread only from these, which leaves room for other names. */
+const MAX_RUNNING_FOR_REPEAT = 12;
 
-const SYMBOLS = {
-  getaddrinfo: { parameters: ["buffer", "pointer", "buffer", "buffer"], result: "i32", nonblocking: true },
-  freeaddrinfo: { parameters: ["pointer"], result: "void" },
-} as const;
-let libc: Deno.DynamicLibrary<typeof SYMBOLS>["symbols"] | undefined;
+/** One entry for each lookup under way. A lookup cannot be cancelled, so it may outlast whoever asked. */
+const running: string[] = [];
+const queue = new Set<() => void>();
 
 /** The addresses of a name, of which there is at least one. The main thread goes on meanwhile. */
-export async function lookUp(name: string, family?: 4 | 6): Promise<string[]> {
-  const { getaddrinfo, freeaddrinfo } = libc ??= openLibc(SYMBOLS);
-  // Held together until the result is read, since the collector cannot see the other thread using them.
-  const call = { name: cString(name), hints: new Int32Array(AddrInfo.bytes / 4), result: new BigUint64Array(1) };
-  call.hints.set([0, FAMILY[family ?? 0], SOCK_STREAM]);
-  const code = await getaddrinfo(call.name, null, call.hints, call.result);
-  if (code !== 0) throw lookUpError(code === EAI_AGAIN, family);
-  const first = Deno.UnsafePointer.create(call.result[0]!);
-  const addresses: string[] = [];
-  for (let entry = first; entry !== null;) {
-    const view = new Deno.UnsafePointerView(entry);
-    const address = new Deno.UnsafePointerView(view.getPointer(AddrInfo.address)!);
-    addresses.push(view.getInt32(AddrInfo.family) === FAMILY[4] ? formatIpv4(address) : formatIpv6(address));
-    entry = view.getPointer(AddrInfo.next);
+export async function lookUp(
+  name: string,
+  { family, signal }: { family?: Family; signal: AbortSignal },
+): Promise<string[]> {
+  signal.throwIfAborted();
+  const { promise, resolve } = Promise.withResolvers<string[]>();
+  const startIfRoom = (): void => {
+    if (running.length >= (running.includes(name) ? MAX_RUNNING_FOR_REPEAT : MAX_RUNNING)) return;
+    queue.delete(startIfRoom);
+    resolve(run(name, family));
+  };
+  queue.add(startIfRoom);
+  startIfRoom();
+  try {
+    return await untilAborted(promise, signal);
+  } finally {
+    queue.delete(startIfRoom);
   }
-  freeaddrinfo(first);
-  return addresses;
 }
 
-export function lookUpError(isTemporary: boolean, family?: 4 | 6): Error {
-  if (isTemporary) return new Error("cannot look up the host: DNS failed or gave no answer");
-  return new Error(family ? `no such host with an IPv${family} address` : "no such host");
-}
-
-function formatIpv4(sockaddr: Deno.UnsafePointerView): string {
-  return new Uint8Array(sockaddr.getArrayBuffer(4, 4)).join(".");
-}
-
-function formatIpv6(sockaddr: Deno.UnsafePointerView): string {
-  const groups = new Uint8Array(sockaddr.getArrayBuffer(16, 8)).toHex().match(/.{4}/g)!;
-  const zone = sockaddr.getUint32(24);
-  return groups.join(":") + (zone === 0 ? "" : `%${zone}`);
+async function run(name: string, family?: Family): Promise<string[]> {
+  running.push(name);
+  try {
+    return await new NameQuery(name, family).askOffThread();
+  } finally {
+    running.splice(running.indexOf(name), 1);
+    for (const startIfRoom of queue) startIfRoom();
+  }
 }

@@ -12,6 +12,16 @@ export class ConnectionStream extends Duplex {
     this.on("error", () => {});
   }
 
+  /** Clients treat it as a socket that is yet to be connected and tuned. */
+  connect(): this {
+    queueMicrotask(() => this.emit("connect"));
+    return this;
+  }
+
+  setNoDelay(): void {}
+
+  setTimeout(): void {}
+
   override _read(): void {
     this.#connection.read().then((bytes) => this.push(bytes), (error) => this.destroy(error));
   }

@@ -3,6 +3,7 @@ import {
   checkServerIdentity,
   connect,
   type ConnectionOptions,
+  createSecureContext,
   type DetailedPeerCertificate,
   rootCertificates,
   type TLSSocket,
@@ -10,7 +11,7 @@ import {
 import type { Connection } from "./connection.ts";
 import { parseIp } from "./ip.ts";
 import { ConnectionStream } from "./node_stream.ts";
-import { checkOldChain } from "./tls_chain.ts";
+import { checkChain } from "./tls_chain.ts";
 import { explainTls } from "./tls_errors.ts";
 import type { TlsOptions } from "./tls_options.ts";
 import { systemRoots } from "./trust.ts";
@@ -43,10 +44,15 @@ function startTlsSocket(connection: Connection, host: string, options: TlsOption
 /** For a library that calls `tls.connect` itself. */
 export function socketOptions(connection: Connection, host: string, options: TlsOptions): ConnectionOptions {
   const name = host.replace(/%.*|\.$/, "");
+  const { rejectUnauthorized, ca } = trustOptions(options);
+  const secureContext = createSecureContext({ ca, ...options.identity });
+  // The handshake has its roots by the time the server answers. Left in the context, they would all be parsed again
+  // just to describe the chain, which costs ten times the handshake's time and a megabyte.
+  const read = (): Promise<Uint8Array | null> => connection.read().finally(() => secureContext.context.ca = []);
   return {
-    ...trustOptions(options),
-    ...options.identity,
-    socket: new ConnectionStream(connection),
+    rejectUnauthorized,
+    secureContext,
+    socket: new ConnectionStream({ ...connection, read }),
     host: name,
     servername: parseIp(name) === undefined ? name : undefined,
     checkServerIdentity: (_, certificate) => checkPeer(certificate as DetailedPeerCertificate, name, options),
@@ -59,7 +65,7 @@ export function checkPeer(certificate: DetailedPeerCertificate, host: string, op
   const { ca } = trustOptions(options);
   if (ca === undefined) return undefined;
   try {
-    return checkOldChain(certificate, ca) ?? (options.anyName ? undefined : checkServerIdentity(host, certificate));
+    return checkChain(certificate, ca) ?? (options.anyName ? undefined : checkServerIdentity(host, certificate));
   } catch (cause) {
     return new Error("the certificate cannot be checked", { cause });
   }

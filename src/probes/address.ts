@@ -7,6 +7,7 @@ import type { Attempt, ProbeOptions } from "./probe.ts";
 
 /** No answer to a probe comes near this. It keeps a client library from hoarding what a broken server sends. */
 const MAX_ANSWER_BYTES = 1024 * 1024;
+export const CONNECTED = "connected, but no answer";
 
 /** As in Go, `:8080` is a port of this host. An empty host without a port is more likely a variable that was not set. */
 export function tcpAddress(url: Url, defaultPort?: number): TcpAddress {
@@ -41,7 +42,7 @@ export function withoutNul(text: string): string {
 export async function dial(address: Address, attempt: Attempt): Promise<Connection> {
   const connection = await connect(address, attempt.signal);
   closeWith(attempt, connection.close);
-  attempt.isConnected = true;
+  attempt.silence = CONNECTED;
   let received = 0;
   const read = async (): Promise<Uint8Array | null> => {
     const bytes = await connection.read();

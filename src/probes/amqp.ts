@@ -22,7 +22,7 @@ export function prepare(url: Url, options: ProbeOptions): Check {
     const { logIn } = await import("./clients/amqp.ts");
     attempt.cost = "session";
     try {
-      await logIn({ connection, address, tls, attempt }, { ...login, virtualHost });
+      await logIn({ connection, host: address.host, tls }, { ...login, virtualHost });
     } catch (error) {
       if (/ACCESS.REFUSED|virtual host/.test((error as Error).message)) attempt.cost = "login";
       throw error;

@@ -10,5 +10,5 @@ export function prepare({ host, port, path, query }: Url): Check {
   if (!/^[\w.-]+$/.test(name) || (host && rest) || port !== undefined || query !== "") {
     throw new BadValue("expected a name and nothing else, as in dns://db");
   }
-  return async () => void await lookUp(name);
+  return async ({ signal }) => void await lookUp(name, { signal });
 }

@@ -4,7 +4,7 @@ import { MEBIBYTE } from "../files/read.ts";
 import { HttpClient, originOf } from "../net/http_client.ts";
 import type { HttpResponse } from "../net/http_response.ts";
 import { resolveUrl, type Url } from "../net/url.ts";
-import { closeWith, tcpAddress } from "./address.ts";
+import { closeWith, CONNECTED, tcpAddress } from "./address.ts";
 import type { Check, HttpOptions, ProbeOptions } from "./probe.ts";
 
 const MAX_REDIRECTS = 10;
@@ -16,13 +16,18 @@ export function prepare(start: Url, { environment, tls, http }: ProbeOptions): C
   return async (attempt) => {
     const client = new HttpClient({ tls, proxyVariables: environment });
     closeWith(attempt, () => client.close());
+    const onConnected = (): void => void (attempt.silence = CONNECTED);
     let url = start;
     let isTrusted = true;
     try {
       for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
-        const response = await client.request({ url, signal: attempt.signal, headers: isTrusted ? http.headers : [] });
+        const headers = isTrusted ? http.headers : [];
+        const response = await client.request({ url, headers, signal: attempt.signal, onConnected });
         const location = REDIRECTS.includes(response.status) && !http.skipRedirect && response.header("location");
-        if (!location) return await judge(response, http);
+        if (!location) {
+          attempt.silence = "the body does not end";
+          return await judge(response, http);
+        }
         response.discard();
         const next = follow(url, location);
         isTrusted &&= isSameServer(url, next);

@@ -18,6 +18,8 @@ const CAN_TLS = 0x0800;
 const NOBODY = { user: "aep-probe", password: "" };
 /** Errors that refuse who we are, and so come from a server that serves others. */
 const REFUSES_ONLY_US = /ACCESS_DENIED|AUTH_|SECURE_TRANSPORT|CLEAR_PASSWORD/;
+/** With any other error, such as a certificate that we do not trust, it was we who dropped the handshake. */
+const SERVER_ENDED_IT = /^ER_|^PROTOCOL_CONNECTION_LOST|^E(?:PIPE|CONNRESET)/;
 
 type TlsMode = "disabled" | "preferred" | "required" | "verify_ca" | "verify_identity";
 const GO_TLS_MODES = {
@@ -56,7 +58,9 @@ export function prepare(url: Url, options: ProbeOptions): Check {
         tls: mode === "disabled" || (mode === "preferred" && !offersTls(greeting)) ? undefined : tls,
       });
     } catch (error) {
-      if (login || !REFUSES_ONLY_US.test(String((error as { code?: unknown }).code))) throw error;
+      const code = String((error as { code?: unknown }).code);
+      if (!SERVER_ENDED_IT.test(code)) attempt.cost = "strike";
+      if (login || !REFUSES_ONLY_US.test(code)) throw error;
     }
   };
 }

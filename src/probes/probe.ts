@@ -6,15 +6,16 @@ import type { Url } from "../net/url.ts";
 
 /**
  * What a try has cost the server. A `session` takes a process or leaves a line in a log; a `login` that fails or is
- * dropped may be held against us.
+ * dropped may be held against us; a `strike` surely is, and enough of them get our host blocked.
  */
-export type Cost = "nothing" | "session" | "login";
+export type Cost = "nothing" | "session" | "login" | "strike";
 
 /** One try. The probe notes how far it came, and the waiter paces the next try by that. */
 export interface Attempt {
   /** Aborted when the try is over, however it ended. All that the probe opened must close with it. */
   readonly signal: AbortSignal;
-  isConnected: boolean;
+  /** The reason to give if nothing more comes. Undefined until the server has taken the connection. */
+  silence?: string;
   cost: Cost;
 }
 

@@ -24,7 +24,7 @@ export function prepare(url: Url, options: ProbeOptions): Check {
     if (login === undefined) return ping(tls ? await secure(connection, address.host, tls) : connection);
     const { logIn } = await import("./clients/redis.ts");
     try {
-      await logIn({ connection, address, tls, attempt }, { ...login, database: Number(database) });
+      await logIn({ connection, host: address.host, tls }, { ...login, database: Number(database) });
     } catch (error) {
       if (/^(WRONGPASS|NOAUTH|NOPERM|ERR) /.test((error as Error).message)) attempt.cost = "login";
       throw error;

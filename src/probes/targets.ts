@@ -2,8 +2,8 @@
 import { BadValue, usageFailure } from "../base/failure.ts";
 import { suggestion } from "../base/nearest.ts";
 import { quote } from "../base/printable.ts";
-import { redactUrls } from "../base/redact.ts";
-import { parseUrl, type Url } from "../net/url.ts";
+import { redactAll, redactUrls } from "../base/redact.ts";
+import { ESCAPE_ADVICE, parseUrl, type Url } from "../net/url.ts";
 import * as file from "./file.ts";
 import type { ProbeOptions, Scheme, Target } from "./probe.ts";
 import { cleanReason, secretsOf } from "./reasons.ts";
@@ -23,6 +23,10 @@ const SCHEMES: readonly (readonly [names: readonly string[], load: () => Scheme 
   [["grpc", "grpcs"], () => import("./grpc.ts")],
 ];
 const BARE_ADDRESS = /^(?:\[[^\]]*\]|[^:/@]*):\d+$/;
+/** An unescaped `#` or `?` ends the host early, and what precedes it in the login would pass for the host and port. */
+const LOGIN_CUT_SHORT = /^\w+:\/\/[^/?#]*(?:#[^@]*|\?[^=@]*)@/;
+/** Where a password stands when its `@host` was forgotten or cut off at a space, or in `host=db password=…`. */
+const STRAY_PASSWORD = /(^\s*(?!tcp|grpc)[\w+]+:\/\/[^:/@[]*:(?!\d{0,5}(?:[/?#]|$))(?!.*@)|password\s*=).*/is;
 const MAX_TARGETS = 500;
 
 /** A bad URL is a usage failure, whose message calls it `what` and names its source. */
@@ -40,7 +44,9 @@ export async function prepareTargets(
       targets.push(await prepareTarget(text, options));
     } catch (error) {
       if (!(error instanceof BadValue)) throw error;
-      throw usageFailure(`bad ${what} ${quote(redactUrls(text))}${source ? ` (${source})` : ""}: ${error.message}`);
+      throw usageFailure(
+        `bad ${what} ${quote(redactBadTarget(text))}${source ? ` (${source})` : ""}: ${error.message}`,
+      );
     }
   }
   return targets;
@@ -61,6 +67,7 @@ export async function prepareTarget(text: string, options: ProbeOptions): Promis
 
 function parseTarget(text: string): Url {
   if (BARE_ADDRESS.test(text)) return parseUrl(`tcp://${text}`);
+  if (LOGIN_CUT_SHORT.test(text)) throw new BadValue(`expected no # or ? before the @; ${ESCAPE_ADVICE}`);
   const names = SCHEMES.flatMap(([names]) => names);
   const scheme = /^([a-z][a-z\d+.-]*):/i.exec(text)?.[1]?.toLowerCase();
   if (scheme !== undefined && names.includes(scheme)) return parseUrl(text);
@@ -68,4 +75,8 @@ function parseTarget(text: string): Url {
     throw new BadValue("expected a host with its port, such as db:5432, or a URL, such as http://web/health");
   }
   throw new BadValue(`unknown scheme ${scheme}${suggestion(scheme, names) || `; expected one of ${names.join(", ")}`}`);
+}
+
+function redactBadTarget(text: string): string {
+  return redactUrls(text).replace(STRAY_PASSWORD, `$1${redactAll()}`);
 }

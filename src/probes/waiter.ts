@@ -61,7 +61,7 @@ class Waiter {
   #cancelDeadline = (): void => {};
   #isPastDeadline = false;
   #stalls = 0;
-  #logins = 0;
+  #history: History | undefined;
   #reason: string | undefined;
   #isSilent = false;
   /** The newest try that failed outright. */
@@ -98,15 +98,19 @@ class Waiter {
   #startTry(): void {
     if (this.#open.size === 0) this.#stalls = 0;
     const controller = new AbortController();
-    const attempt: Attempt = { signal: controller.signal, isConnected: false, cost: "nothing" };
+    const attempt: Attempt = { signal: controller.signal, cost: "nothing" };
     const isLast = this.#isPastDeadline;
     const { timeout, lastTryTime = this.#isSilent ? HOPELESS_TRY_TIME : LAST_TRY_TIME } = this.#plan;
     let isAwaited = true;
+    const patience = (): number => {
+      if (isLast) return lastTryTime;
+      return attempt.silence === undefined ? stallTime(timeout) : stallTime(timeout, this.#answered.took);
+    };
     const current: Try = {
       attempt,
       controller,
       startedAt: this.#clock.now(),
-      unwatch: this.#afterIdleTime(isLast ? lastTryTime : stallTime(timeout), () => {
+      unwatch: this.#afterIdleTime(patience, () => {
         isAwaited = false;
         this.#noteSilence(current);
         if (isLast) this.#finish(this.#reason);
@@ -123,17 +127,19 @@ class Waiter {
     });
   }
 
-  /** A stalled try may only be slow, so it stays open for a while beside those that follow. */
+  /** A stalled try may only be slow, so it stays open for a while beside those that follow, and the eldest for good. */
   #outlast(stalled: Try): void {
-    const keptFor = stallsToKeep(this.#stalls++) * stallTime(this.#plan.timeout);
-    stalled.unwatch = this.#clock.after(keptFor, () => this.#close(stalled));
+    const keptFor = stallsToKeep(++this.#stalls) * stallTime(this.#plan.timeout);
+    stalled.unwatch = this.#clock.after(keptFor, () => {
+      if (this.#open.values().next().value !== stalled) this.#close(stalled);
+    });
     this.#tryAgain(stalled.attempt, pauseAfterStall);
   }
 
   #tryAgain({ cost }: Attempt, pauseAfter: (history: History) => number): void {
     if (this.#isPastDeadline) return;
-    const history = { waited: this.#clock.now() - this.#startedAt, cost, logins: this.#logins };
-    this.#logins = cost === "login" ? this.#logins + 1 : 0;
+    const repeats = this.#history?.cost === cost ? this.#history.repeats + 1 : 0;
+    const history = this.#history = { waited: this.#clock.now() - this.#startedAt, cost, repeats };
     this.#cancelNext = this.#clock.after(this.#plan.interval ?? pauseAfter(history), () => this.#startTry());
   }
 
@@ -151,7 +157,7 @@ class Waiter {
     const { endedAt, took } = this.#answered;
     if (now - endedAt < 2 * took || (endedAt > startedAt && this.#reason !== undefined)) return;
     this.#isSilent = true;
-    this.#setReason(attempt.isConnected ? "connected, but no answer" : "no answer");
+    this.#setReason(attempt.silence ?? "no answer");
   }
 
   #setReason(reason: string): void {
@@ -171,12 +177,13 @@ class Waiter {
   }
 
   /** Counts in short steps, so that time in which we could not listen, as while a client loads, takes only one. */
-  #afterIdleTime(ms: number, action: () => void): () => void {
+  #afterIdleTime(limit: () => number, action: () => void): () => void {
     let cancel: () => void;
-    const count = (left: number): void => {
-      cancel = this.#clock.after(Math.min(left, STEP), () => left > STEP ? count(left - STEP) : action());
+    const count = (counted: number): void => {
+      const next = Math.min(counted + STEP, limit());
+      cancel = this.#clock.after(next - counted, () => next < limit() ? count(next) : action());
     };
-    count(ms);
+    count(0);
     return () => cancel();
   }
 }

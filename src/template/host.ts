@@ -3,12 +3,16 @@ import type { Environment } from "../base/environment.ts";
 import { Failure, reasonOf } from "../base/failure.ts";
 import { log } from "../base/log.ts";
 import { readBytes } from "../files/read.ts";
-import { lookUpHost } from "../process/resolver.ts";
+import { NameQuery } from "../process/resolver.ts";
 import { fromBytes, fromText, toText } from "./values/byte_string.ts";
 import { FunctionError, type Host } from "./values/function.ts";
 import { checkMemory, MAX_FILE_BYTES } from "./values/limits.ts";
 
+/** Looking for signals and measuring memory take system calls, so a checkpoint does so only this often. */
+const CHECK_EVERY_MS = 8;
+
 export function createHost(environment: Environment, checkpoint?: () => void): Host {
+  let checkedAt = Date.now();
   return {
     variables: new Map(Array.from(environment.toMap(), ([name, value]) => [fromText(name), fromText(value)])),
     readFile: (path) =>
@@ -20,9 +24,12 @@ export function createHost(environment: Environment, checkpoint?: () => void): H
       return names.sort();
     },
     now: () => Temporal.Now.instant().epochNanoseconds,
-    lookUpHost: (name) => lookUpHost(toText(name)),
+    lookUpHost: (name) => new NameQuery(toText(name)).ask(),
     warn: log.warn,
     checkpoint(): void {
+      const now = Date.now();
+      if (Math.abs(now - checkedAt) < CHECK_EVERY_MS) return;
+      checkedAt = now;
       checkpoint?.();
       checkMemory(Deno.memoryUsage().heapUsed);
     },

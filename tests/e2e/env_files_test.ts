@@ -61,9 +61,10 @@ Deno.test("a value that an INI comment cuts short is pointed out, without the va
 });
 
 Deno.test("an env file that cannot be read stops the start with one line", async () => {
-  using folder = scratchFolder({ "bad.env": "A=1\nhunter2\n" });
+  using folder = scratchFolder({ "bad.env": "A=1\nhunter2\n", "large": `A=1\nB=${"é".repeat(65_535)}` });
   const messages = {
     "bad.env": 'env file "bad.env" line 2: expected NAME=value',
+    "large": 'env file "large" line 2: a variable must be smaller than 128 KiB',
     "absent": 'cannot read env file "absent": no such file or directory',
     "/dev/zero": 'cannot read env file "/dev/zero": it is larger than the limit of 4 MiB',
   };

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { appendFileSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, symlinkSync } from "node:fs";
-import { AEP, eventually, Program, run, runAep, startAep, signalProcess } from "../support/aep.ts";
+import { AEP, eventually, Program, run, runAep, signalProcess, startAep } from "../support/aep.ts";
 import { scratchFolder } from "../support/scratch.ts";
 
 const sequence = (count, prefix = "") => Array.from({ length: count }, (_, at) => `${prefix}${at + 1}\n`).join("");

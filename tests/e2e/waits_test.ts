@@ -130,3 +130,33 @@ testWith(NAMESPACE_NEEDS, "a connection that meets itself is no open port", asyn
   await host.shell("echo 40000 40000 > /proc/sys/net/ipv4/ip_local_port_range");
   assert.deepEqual(await verdicts(host, ["127.0.0.1:40000"]), ["connection refused"]);
 });
+
+/** Packets to 10.9.0.2 and up, and to fd00::2 and up, vanish. */
+const VOID = `ip link add in type veth peer name out; ip link set in up arp off; ip link set out up
+  ip address add 10.9.0.1/24 dev in; ip address add fd00::1/64 dev in nodad`;
+
+testWith([...NAMESPACE_NEEDS, "busybox"], "a name's silent addresses do not hide the one that answers", async () => {
+  await using host = await createHost();
+  // Each address in turn is the one, since the resolver sorts them as it likes.
+  const addresses = ["10.9.0.2", "10.9.0.3", "10.9.0.4"];
+  await host.shell(`${VOID}; printf '%s many\\n' fd00::2 fd00::3 ${addresses.join(" ")} >> /etc/hosts`);
+  await using _server = host.start(["busybox", "httpd", "-f", "-p", "80"]);
+  for (const address of addresses) {
+    await host.shell(`ip route add local ${address} dev lo`);
+    assert.deepEqual(await verdicts(host, ["many:80", "tcp4://many:80"], ["--timeout", "20s"]), ["ready", "ready"]);
+    await host.shell(`ip route del local ${address} dev lo`);
+  }
+});
+
+testWith(NAMESPACE_NEEDS, "a silent name server holds up neither other targets nor signals", async () => {
+  using folder = scratchFolder();
+  await using host = await createHost();
+  await host.shell(`${VOID}; printf 'nameserver 10.9.0.2\\noptions timeout:30 attempts:5\\n' > /etc/resolv.conf`);
+  const names = Array.from({ length: 100 }, (_, index) => `name${index}:80`).join(" ");
+  await using aep = host.start([AEP, "-timeout", "0", "-wait-list", `${names} file://${folder.path}/f`, ...COMMAND]);
+  await aep.sees(/name\d+:80: no answer/, 100);
+  aep.kill("SIGWINCH");
+  folder.write("f", "");
+  await aep.sees("/f is ready");
+  assert.equal((await aep.stop()).code, 143);
+});

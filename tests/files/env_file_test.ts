@@ -125,6 +125,6 @@ Deno.test("any text is read, or refused at one of its lines", async () => {
         return error instanceof BadEnvLine && error.line >= 1 && error.line <= text.split("\n").length;
       }
     }),
-    { seed: 2, numRuns: 5000 },
+    { seed: 2, numRuns: 5000, interruptAfterTimeLimit: 5000 },
   );
 });

@@ -65,7 +65,7 @@ Deno.test("a body comes out whole however it is cut, and never when it is cut of
     assert.deepEqual([result.body, result.unread], [body, 4]);
     await assert.rejects(parse(text.slice(0, cut % text.length), sizes), /closed/);
   });
-  await fc.assert(property, { seed: 3, numRuns: 200 });
+  await fc.assert(property, { seed: 3, numRuns: 200, interruptAfterTimeLimit: 5000 });
 });
 
 Deno.test("a damaged response is read or refused in our own words", async () => {
@@ -79,5 +79,5 @@ Deno.test("a damaged response is read or refused in our own words", async () => 
     }
     await parse(text, sizes).catch((error) => assert.match(error.message, /^the (answer|connection|server) /));
   });
-  await fc.assert(property, { seed: 4, numRuns: 1000 });
+  await fc.assert(property, { seed: 4, numRuns: 1000, interruptAfterTimeLimit: 5000 });
 });

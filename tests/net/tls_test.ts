@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { readCertificates, readPrivateKey } from "../../src/net/pem.ts";
-import { makeCertificates } from "../support/certificates.ts";
+import { curveKey, makeCertificates } from "../support/certificates.ts";
 import { testWith } from "../support/needs.ts";
 import { verdictOf } from "../support/probing.ts";
 import { response, serve, serveHttp } from "../support/servers_scripted.ts";
@@ -41,7 +41,18 @@ testWith(["openssl"], "each kind of certificate is judged as it should be", asyn
   const plain = issue("plain", { signer: "ca", subject: "plain" });
   const forged = issue("forged", { signer: "namesake", subject: "forged", extensions: [] });
   const underForged = issue("under", { signer: "forged" });
+  const rsa = issue("rsa", { subject: "rsa", extensions: asAuthority, key: ["rsa:2048"] });
+  const wide = issue("wide", { subject: "wide", extensions: asAuthority, key: curveKey("P-521") });
+  issue("rsaNamesake", { subject: "rsa", extensions: asAuthority, key: ["rsa:2048"] });
+  const signing = ["-sigopt", "rsa_padding_mode:pss", "-sigopt", "rsa_pss_saltlen:digest"];
+  const malformed = ["subjectAltName=DNS:localhost", "extendedKeyUsage=DER:30:03:01:01:ff"];
   const rows = {
+    "signed with RSA-PSS": [issue("pss", { signer: "rsa", signing }), /^ready/],
+    "signed on the curve P-521": [issue("p521", { signer: "wide", signing: ["-sha512"] }), /^ready/],
+    "of version 1, with the namesake's RSA-PSS": [
+      issue("pss1", { signer: "rsaNamesake", signing, extensions: [] }),
+      UNKNOWN,
+    ],
     "behind an intermediate": [issue("deep", { signer: "middle" }), /^ready/, middle],
     "of version 1, behind an intermediate": [issue("deep1", { signer: "middle", extensions: [] }), /^ready/, middle],
     "of version 1, signed by no authority": [issue("by1", { signer: "plain", extensions: [] }), UNKNOWN, plain],
@@ -69,11 +80,17 @@ testWith(["openssl"], "each kind of certificate is judged as it should be", asyn
       await using server = new Program(["openssl", "s_server", ...flags]);
       await server.sees("ACCEPT");
       assert.match(
-        await verdictOf(`https://localhost:${port}`, { tls: { onlyRoots: [ca.cert, own.cert, lapsed.cert] } }),
+        await verdictOf(`https://localhost:${port}`, {
+          tls: { onlyRoots: [ca, own, lapsed, rsa, wide].map(({ cert }) => cert) },
+        }),
         verdict,
       );
     });
   }
+  await t.step("malformed, from the namesake", async () => {
+    using web = serveHttp(() => response(200), { tls: issue("odd", { signer: "namesake", extensions: malformed }) });
+    assert.match(await verdictOf(`https://localhost:${web.port}`, { tls: { onlyRoots: [ca.cert] } }), UNKNOWN);
+  });
 });
 
 Deno.test("a server without TLS is named as such", async () => {

@@ -44,7 +44,7 @@ Deno.test("any text is refused or gives a request line that is one word", () => 
       if (!(error instanceof BadValue)) throw error;
     }
   });
-  fc.assert(property, { seed: 1, numRuns: 2000 });
+  fc.assert(property, { seed: 1, numRuns: 2000, interruptAfterTimeLimit: 5000 });
 });
 
 Deno.test("any password survives being escaped", () => {

@@ -1,8 +1,10 @@
 import assert from "node:assert/strict";
 import { parseBodyPattern } from "../../src/probes/body_pattern.ts";
+import { prepareTarget } from "../../src/probes/targets.ts";
+import { eventually } from "../support/aep.ts";
 import { makeCertificates } from "../support/certificates.ts";
 import { testWith } from "../support/needs.ts";
-import { verdictOf } from "../support/probing.ts";
+import { probeOptions, verdictOf } from "../support/probing.ts";
 import { freePort } from "../support/scratch.ts";
 import { response, serve, serveHttp } from "../support/servers_scripted.ts";
 
@@ -45,6 +47,20 @@ Deno.test("an endless body is read no further than needed", async () => {
   const url = `http://${server.address}`;
   assert.equal(await verdictOf(url), "ready");
   assert.match(await verdictOf(url, { http: { body: parseBodyPattern("(a+)+b") } }), /first MiB of the body/);
+});
+
+Deno.test("a silent server's reason says how far it came", async () => {
+  const rows = { "": "connected, but no answer", "HTTP/1.1 200 OK\r\n\r\nUP": "the body does not end" };
+  for (const [answer, silence] of Object.entries(rows)) {
+    using server = serve((peer) => peer.send(answer).then(peer.ignore));
+    const { check } = await prepareTarget(`http://${server.address}`, probeOptions({ http: { body: /UP/ } }));
+    const controller = new AbortController();
+    const attempt = { signal: controller.signal, cost: "nothing" };
+    const checked = assert.rejects(check(attempt));
+    await eventually(silence, () => attempt.silence === silence);
+    controller.abort();
+    await checked;
+  }
 });
 
 Deno.test("headers and the login follow a redirect only within their server", async () => {

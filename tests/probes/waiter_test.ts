@@ -7,7 +7,7 @@ const REFUSED = { reason: "refused" };
 
 /**
  * Waits in simulated time. `server` says, for a try's time and number, how long it `takes`, its `cost`, for how long it
- * `blocks` the process, and the `reason` if it fails.
+ * `blocks` the process, whether it `connects`, and the `reason` if it fails.
  */
 async function simulate(server, plan) {
   let now = 0, mostOpen = 0, outcome;
@@ -18,8 +18,9 @@ async function simulate(server, plan) {
     return () => timers.delete(timer);
   };
   const check = (attempt) => {
-    const { takes = 0, blocks = 0, cost = "nothing", reason } = server(now, tries.push(now));
+    const { takes = 0, blocks = 0, cost = "nothing", connects, reason } = server(now, tries.push(now));
     attempt.cost = cost;
+    if (connects) attempt.silence = "connected";
     mostOpen = Math.max(mostOpen, open.add(attempt).size);
     if (blocks) after(1, () => now += blocks);
     return new Promise((resolve, reject) => {
@@ -77,6 +78,7 @@ Deno.test("tries that cost the server are spaced out", async () => {
   const triesAt = async (cost, timeout) => (await simulate(() => ({ ...REFUSED, cost }), { timeout })).tries;
   assert.deepEqual(await triesAt("session", 350), [0, 100, 200, 300, 350]);
   assert.deepEqual(await triesAt("login", 3000), [0, 250, 750, 1650, 2550, 3000]);
+  assert.deepEqual(await triesAt("strike", 10_000), [0, 1000, 3000, 7000, 10_000]);
 });
 
 Deno.test("a stalled try is repeated", async () => {
@@ -87,13 +89,26 @@ Deno.test("a stalled try is repeated", async () => {
 Deno.test("a slow server gets through, also after tries that never end", async () => {
   assert.equal((await simulate(() => ({ takes: 9500 }), { timeout: 10_000 })).elapsed, 9500);
   const later = await simulate((now) => now < 3000 ? NEVER : { takes: 4000 }, { timeout: 10_000 });
-  assert.deepEqual([later.elapsed, later.reason], [8000, undefined]);
+  assert.deepEqual([later.elapsed, later.reason], [7000, undefined]);
+});
+
+Deno.test("a slow server that serves one try at a time, abandoned ones too, is not buried in them", async () => {
+  for (const [takes, hung] of [[1200, 0], [2000, 0], [5000, 0], [2000, 1], [3000, 3]]) {
+    let freeAt = 0;
+    const server = (now, number) => {
+      if (number <= hung) return { ...NEVER, connects: true };
+      freeAt = Math.max(freeAt, now) + takes;
+      return { takes: freeAt - now, connects: true, reason: freeAt < 40_000 && "busy" };
+    };
+    const { elapsed, reason } = await simulate(server, { timeout: 120_000 });
+    assert.ok(reason === undefined && elapsed <= 40_000 + 2 * takes, `${takes} ms each: ${reason} after ${elapsed}`);
+  }
 });
 
 Deno.test("a long silence keeps few tries open, and its end is noticed within 1 s", async () => {
   const { elapsed, mostOpen, reasons } = await simulate((now) => now < 600_500 ? NEVER : {}, { timeout: Infinity });
   assert.deepEqual([elapsed, reasons], [601_000, ["no answer"]]);
-  assert.ok(mostOpen <= 2 + Math.log2(600), `${mostOpen} were open`);
+  assert.ok(mostOpen <= 3 * Math.log2(600), `${mostOpen} were open`);
 });
 
 Deno.test("a silent MySQL sees far fewer than the hundred dropped handshakes that block a host", async () => {

@@ -64,3 +64,14 @@ Deno.test("noise after a good beginning never passes", async () => {
     }
   }
 });
+
+Deno.test("a client is cut off from an endless answer, and makes no connection of its own", async () => {
+  for (const [start, beginning] of [["redis://:p@", "$9999999999\r\n"], ["amqp://u:p@", "\x01\0\0\0\xff\0\0"]]) {
+    using server = serve(async (peer) => {
+      await peer.reader.peek();
+      for (await peer.send(beginning);;) await peer.send("a".repeat(65_536));
+    });
+    assert.match(await verdictOf(start + server.address), /larger than the limit of 1 MiB/, start);
+    assert.equal(server.connections, 1);
+  }
+});

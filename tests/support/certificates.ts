@@ -1,6 +1,6 @@
 import { scratchFolder } from "./scratch.ts";
 
-const NEW_KEY = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes"];
+export const curveKey = (curve: string) => ["ec", "-pkeyopt", `ec_paramgen_curve:${curve}`];
 const LOCAL_NAMES = "subjectAltName=DNS:localhost,IP:127.0.0.1,IP:::1";
 
 /** A folder with an authority, `ca`, and a certificate for loopback that it signed, `server`. Needs openssl. */
@@ -11,10 +11,23 @@ export function makeCertificates() {
     if (!success) throw new Error(new TextDecoder().decode(stderr));
   };
   /** With no extensions the certificate is of version 1, as many recipes make it. With no signer it signs itself. */
-  const issue = (name: string, { signer = "", subject = "localhost", days = 2, extensions = [LOCAL_NAMES] } = {}) => {
-    openssl("req", ...NEW_KEY, "-subj", `/CN=${subject}`, "-keyout", `${name}.key`, "-out", `${name}.csr`);
+  const issue = (name: string, details = {}) => {
+    const { signer = "", subject = "localhost", days = 2, extensions = [LOCAL_NAMES] } = details;
+    const { key = curveKey("P-256"), signing = [] } = details;
     openssl(
-      ...["x509", "-req", "-in", `${name}.csr`, "-out", `${name}.pem`, "-days", String(days)],
+      "req",
+      "-newkey",
+      ...key,
+      "-nodes",
+      "-subj",
+      `/CN=${subject}`,
+      "-keyout",
+      `${name}.key`,
+      "-out",
+      `${name}.csr`,
+    );
+    openssl(
+      ...["x509", "-req", "-in", `${name}.csr`, "-out", `${name}.pem`, "-days", String(days), ...signing],
       ...(signer ? ["-CA", `${signer}.pem`, "-CAkey", `${signer}.key`] : ["-signkey", `${name}.key`]),
       ...(extensions.length > 0 ? ["-extfile", folder.write("extensions", extensions.join("\n"))] : []),
     );

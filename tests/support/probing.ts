@@ -16,7 +16,7 @@ export function probeOptions({ variables = [], tls = {}, http = {}, ...rest } = 
 export async function attempt(url: string, options = {}) {
   const { check } = await prepareTarget(url, probeOptions(options));
   const controller = new AbortController();
-  const attempt = { signal: controller.signal, isConnected: false, cost: "nothing" };
+  const attempt = { signal: controller.signal, cost: "nothing" };
   const verdict = await check(attempt).then(() => "ready", (error) => error.message);
   controller.abort();
   return { verdict, cost: attempt.cost };

@@ -1,4 +1,4 @@
-import { decodeLossless } from "../../base/bytes.ts";
+import { decodeLossless, encodeLossless } from "../../base/bytes.ts";
 import type { Environment } from "../../base/environment.ts";
 import { BadValue, Failure } from "../../base/failure.ts";
 import { log } from "../../base/log.ts";
@@ -12,7 +12,8 @@ import { ENV_FILES } from "../../options/table/files.ts";
 import type { StageContext } from "./context.ts";
 
 const ENV_FILE: FileRole = { what: "env file", maxBytes: 4 * MEBIBYTE };
-/** The kernel refuses to pass on a variable of 128 KiB, name included. */
+/** The kernel refuses to pass on a variable of this size, with its name and the `=`. */
+const REFUSED_VARIABLE_BYTES = 128 * 1024;
 const MAX_SECRET_BYTES = 127 * 1024;
 
 /** The variables that templates, waits and the command see. */
@@ -48,6 +49,8 @@ async function readUnsetVariables(source: string, context: StageContext): Promis
   }
   const present = context.environment.toMap();
   const unset = [...section ?? []].filter(([name]) => !present.has(name));
+  const large = unset.find(([name, { value }]) => encodeLossless(`${name}=${value}`).length >= REFUSED_VARIABLE_BYTES);
+  if (large) throw new Failure(`${place} line ${large[1].line}: a variable must be smaller than 128 KiB`);
   const cut = unset.find(([, entry]) => entry.wasCut)?.[1];
   if (cut) log.warn(`${place} line ${cut.line}: a # or ; starts a comment there; quote the value to keep all of it`);
   log.debug(`${place} sets ${unset.map(([name]) => name).join(", ") || "nothing"}`);

@@ -67,7 +67,7 @@ export class Tails {
     this.#cancelPoll();
     await Promise.all(this.#lanes.map(async (lane) => {
       const done = lane.finish().then(() => true);
-      for (let before; before !== lane.progress || !this.#stopping.aborted;) {
+      for (let before = -1; before !== lane.progress || !this.#stopping.aborted;) {
         before = lane.progress;
         if (await Promise.race([done, delay(STALL_MS)])) return;
       }

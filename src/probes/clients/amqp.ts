@@ -8,13 +8,12 @@ export async function logIn(transport: Transport, login: Login & { virtualHost: 
   try {
     const client = await connect({
       protocol: transport.tls ? "amqps" : "amqp",
-      hostname: transport.address.host,
-      port: transport.address.port,
+      hostname: transport.host,
       username: login.user,
       password: login.password,
       vhost: login.virtualHost.replaceAll("%", "%25"),
       heartbeat: 0,
-    }, { ...handOver(transport), noDelay: true });
+    }, handOver(transport));
     const broken = new Promise<never>((_, reject) => client.on("error", reject));
     await Promise.race([broken, client.createChannel().then(() => client.close())]);
   } catch (error) {

@@ -28,6 +28,8 @@ export function logIn(connection: Connection, { tls, ...session }: Session): Pro
       stream,
       ssl: tls && trustOptions(tls),
       connectTimeout: 0,
+      // As Go's driver does. Without it, a MySQL 8 that has just started takes no login over plain TCP.
+      allowPublicKeyRetrieval: true,
       flags: ["-LOCAL_FILES"],
     });
     if (tls) addPeerCheck(client as unknown as TlsStarter, session.host, tls);

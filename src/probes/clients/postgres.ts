@@ -4,15 +4,6 @@ import type { Connection } from "../../net/connection.ts";
 import { ConnectionStream } from "../../net/node_stream.ts";
 import type { Login } from "../login.ts";
 
-/** The client insists on connecting its stream, which here is connected already. */
-class OpenStream extends ConnectionStream {
-  setNoDelay(): void {}
-
-  connect(): void {
-    queueMicrotask(() => this.emit("connect"));
-  }
-}
-
 /** An error that came from the server has its SQLSTATE as `code`. */
 export async function logIn(connection: Connection, login: Login & { database: string }): Promise<void> {
   const client = new pg.Client({
@@ -22,7 +13,7 @@ export async function logIn(connection: Connection, login: Login & { database: s
     password: () => login.password || Promise.reject(noPassword()),
     application_name: "aep",
     ssl: false,
-    stream: () => new OpenStream(connection),
+    stream: () => new ConnectionStream(connection),
   });
   client.on("error", () => {});
   await client.connect();

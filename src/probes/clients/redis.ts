@@ -1,6 +1,5 @@
 import { createClient } from "@redis/client";
 import { explainTls } from "../../net/tls_errors.ts";
-import { closeWith } from "../address.ts";
 import type { Login } from "../login.ts";
 import { handOver, type Transport } from "./transport.ts";
 
@@ -18,11 +17,12 @@ export async function logIn(transport: Transport, login: Login & { database: num
     commandOptions: { timeout: undefined },
   });
   client.on("error", () => {});
-  closeWith(transport.attempt, () => client.isOpen && client.destroy());
   try {
     await client.connect();
     if (await client.ping() !== "PONG") throw new Error("the answer is not Redis's");
   } catch (error) {
     throw explainTls(error);
+  } finally {
+    if (client.isOpen) client.destroy();
   }
 }

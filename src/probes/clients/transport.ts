@@ -1,19 +1,25 @@
-import type { Connection, TcpAddress } from "../../net/connection.ts";
+// Lends our connection to a client that insists on making its own, so that the probe's lookups and limits hold for it.
+import net from "node:net";
+import type { Connection } from "../../net/connection.ts";
+import { ConnectionStream } from "../../net/node_stream.ts";
 import { socketOptions } from "../../net/tls.ts";
 import type { TlsOptions } from "../../net/tls_options.ts";
-import type { Attempt } from "../probe.ts";
 
 export interface Transport {
   readonly connection: Connection;
-  readonly address: TcpAddress;
+  readonly host: string;
   readonly tls?: TlsOptions;
-  readonly attempt: Attempt;
 }
 
-/** For a client that makes its own socket. It can lay TLS over ours, but without TLS it must connect again. */
-export function handOver({ connection, address, tls, attempt }: Transport): object {
-  attempt.signal.throwIfAborted();
-  if (tls) return socketOptions(connection, address.host, tls);
-  connection.close();
-  return { ...address, noDelay: true, signal: attempt.signal };
+/** These clients take a socket to lay TLS over, but none for plain TCP. So `net` learns to take one as `tls` does. */
+const openSocket = net.connect;
+net.connect = net.createConnection = ((...args: [{ socket?: unknown }, (() => void)?]): unknown => {
+  const [{ socket }, onConnect = (): void => {}] = args;
+  if (!(socket instanceof ConnectionStream)) return Reflect.apply(openSocket, net, args);
+  return socket.once("connect", onConnect).connect();
+}) as typeof net.connect;
+
+/** The options for the client's socket. */
+export function handOver({ connection, host, tls }: Transport): object {
+  return tls ? socketOptions(connection, host, tls) : { socket: new ConnectionStream(connection) };
 }

@@ -1,0 +1,49 @@
+// MySQL 8 logs users in otherwise than MariaDB, which is the server that the other tests run.
+import assert from "node:assert/strict";
+import { constants, generateKeyPairSync, privateDecrypt } from "node:crypto";
+import { runAep } from "../support/aep.ts";
+import { attempt } from "../support/probing.ts";
+import { type Peer, serve } from "../support/servers_scripted.ts";
+
+const PASSWORD = "a password that is longer than the salt";
+const SALT = "abcdefghijklmnopqrst";
+const OK = "\0\0\0\x02\0\0\0";
+const DENIED = "\xff\x15\x04#28000Access denied";
+const GREETING = `\x0a8.4.0\0\x01\0\0\0${SALT.slice(0, 8)}\0\xff\xf7\xff\x02\0\x0f\0\x15${"\0".repeat(10)}` +
+  `${SALT.slice(8)}\0caching_sha2_password\0`;
+const keys = generateKeyPairSync("rsa", { modulusLength: 2048 });
+
+/** With an empty cache, as after each start, the server wants the password itself, encrypted with its key. */
+async function logIn(peer: Peer, plugin: string) {
+  let number = 0;
+  const ask = async (text: string) => {
+    await peer.send(String.fromCharCode(text.length & 0xff, text.length >> 8, 0, number) + text);
+    const header = await peer.reader.exactly(4);
+    number = header[3] + 1;
+    return await peer.reader.exactly(header[0] | header[1] << 8);
+  };
+  await ask(GREETING);
+  await ask(plugin === "sha256_password" ? `\xfe${plugin}\0${SALT}\0` : "\x01\x04");
+  const encrypted = await ask(`\x01${keys.publicKey.export({ type: "spki", format: "pem" })}`);
+  const salted = privateDecrypt({ key: keys.privateKey, padding: constants.RSA_PKCS1_OAEP_PADDING }, encrypted);
+  const password = salted.map((byte, index) => byte ^ SALT.charCodeAt(index % SALT.length)).toString();
+  await ask(password === `${PASSWORD}\0` ? OK : DENIED);
+  await ask(OK);
+}
+
+for (const plugin of ["caching_sha2_password", "sha256_password"]) {
+  Deno.test(`a login with ${plugin} needs no TLS`, async () => {
+    using server = serve((peer) => logIn(peer, plugin));
+    const urls = [`app:${encodeURIComponent(PASSWORD)}@`, "app:wrong@", ""].map((login) =>
+      `mysql://${login}${server.address}`
+    );
+    const { targets } = JSON.parse((await runAep(["probe", "--json", ...urls])).stdout);
+    assert.deepEqual(targets.map(({ reason }) => reason), [null, "Access denied", null]);
+  });
+}
+
+Deno.test("a handshake that we drop counts as a strike, and one that the server denies does not", async () => {
+  using server = serve((peer) => logIn(peer, "caching_sha2_password"));
+  const costOf = async (query) => (await attempt(`mysql://app:wrong@${server.address}${query}`)).cost;
+  assert.deepEqual([await costOf("?tls=true"), await costOf("")], ["strike", "login"]);
+});
