@@ -66,7 +66,8 @@ function keepCurrent(
       if (signal === Signal.HUP) watch.renderAll();
     });
     // Only the watch is waited for: on a stop it may still have a file to put back.
-    followEvents(engine, eventFilters, watch, stop).catch((error) => stop.aborted || Promise.reject(error));
+    followEvents({ engine, filters: eventFilters, listener: watch, stop })
+      .catch((error) => stop.aborted || Promise.reject(error));
   } else watch.renderAll();
   return watch.run();
 }

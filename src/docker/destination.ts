@@ -20,6 +20,9 @@ export interface Destination {
   readonly check: string;
 }
 
+/** The file could not be written, which may pass without any event: a disk is emptied, or a folder is made. */
+export class Unwritten extends Failure {}
+
 /** Whether the output counts as a change. After a `Failure` the file is as it was. */
 export async function deliver(
   output: Uint8Array,
@@ -33,7 +36,11 @@ export async function deliver(
   const old = readOld(path);
   // As with docker-gen, empty output makes no file.
   if (isSameBytes(old ?? new Uint8Array(), output)) return false;
-  writeSafely(path, output, { access: { mode: NEW_FILE_MODE } });
+  try {
+    writeSafely(path, output, { access: { mode: NEW_FILE_MODE } });
+  } catch (cause) {
+    throw new Unwritten((cause as Failure).message, { cause });
+  }
   if (check === "") return true;
   // Commands such as `nginx -t` read the file under its own name, so it has to be in place for them.
   try {

@@ -1,8 +1,8 @@
 // The engine's containers, kept in memory so that an event costs one inspect call however many there are.
 import { log } from "../base/log.ts";
-import type { ContainerDetails, ContainerSummary, Filters, Info, Mount, Version } from "./api.ts";
+import type { ContainerSummary, Filters, Info, Mount, Version } from "./api.ts";
 import { type Container, containerOf, type Network } from "./container.ts";
-import type { Engine } from "./engine.ts";
+import { type Engine, Refusal } from "./engine.ts";
 import { localTest } from "./filters.ts";
 
 const PARALLEL_INSPECTS = 8;
@@ -27,6 +27,12 @@ interface Known {
   fingerprint?: string;
 }
 
+/** One call of `view`. */
+interface Round {
+  readonly known: Map<string, Known>;
+  readonly onRefusal?: (refusal: Refusal) => void;
+}
+
 /** Answers that hold until the next event. */
 interface Answers {
   readonly lists: Map<string, Promise<ContainerSummary[]>>;
@@ -40,7 +46,8 @@ export class Fleet {
   #ownId: string;
   /** What each set of filters selected last. Other containers are forgotten. */
   readonly #members = new Map<Filters, readonly ContainerSummary[]>();
-  readonly #mountOrders = new Map<string, readonly (string | undefined)[]>();
+  /** How each container was when last inspected. It outlasts `forget`. */
+  readonly #lastSeen = new Map<string, Container>();
   #known = new Map<string, Known>();
   #changed = new Set<string>();
   #answers: Answers = { lists: new Map() };
@@ -69,23 +76,32 @@ export class Fleet {
     this.#ownId = this.#own;
   }
 
-  /** Throws unless it has seen every container that is selected. One call must end before the next starts. */
-  async view(selections: readonly Filters[]): Promise<View[]> {
+  /**
+   * Throws unless it has seen every container that is selected. One call must end before the next starts.
+   *
+   * With `onRefusal`, only the first view is that strict. After it, one container that the engine cannot describe does
+   * not hold up the rest: it stays as it was last seen, or stays out, until a later call gets an answer.
+   */
+  async view(selections: readonly Filters[], onRefusal?: Round["onRefusal"]): Promise<View[]> {
     // What is noted from here on goes into new objects, and waits for the next call.
     const [known, changed, answers] = [this.#known, this.#changed, this.#answers];
     this.#changed = new Set();
     for (const id of changed) known.delete(id);
+    const round = {
+      known,
+      onRefusal: selections.every((filters) => this.#members.has(filters)) ? onRefusal : undefined,
+    };
     try {
       const version = await this.#engine.version();
       const info = answers.info ??= this.#readInfo();
       info.catch(() => {});
       // The engine sends some events before its list shows them. An inspect waits for the change to be complete.
       // If one fails, the list tells whether that container matters.
-      await inParallel([...changed], (id) => this.#inspect(id, known).catch(() => {}));
+      await inParallel([...changed], (id) => this.#inspect(id, { known }).catch(() => {}));
       const lists = await Promise.all(selections.map((filters) => this.#list(filters, answers)));
-      await this.#inspectOutdated(lists.flat(), known);
-      const own = await this.#findOwn(known);
-      const selected = lists.map((list) => list.flatMap(({ Id }) => known.get(Id)!.container ?? []));
+      await this.#inspectOutdated(lists.flat(), round);
+      const own = await this.#findOwn(round);
+      const selected = lists.map((list) => list.flatMap(({ Id }) => this.#containerIn(known, Id) ?? []));
       await this.#markInternal(selected.flat().concat(own ?? []).flatMap(({ Networks }) => Networks));
       selections.forEach((filters, index) => this.#members.set(filters, lists[index]!));
       this.#dropUnselected(known);
@@ -115,39 +131,44 @@ export class Fleet {
     return test ? summaries.filter(test) : summaries;
   }
 
-  async #inspect(id: string, known: Map<string, Known>, fingerprint?: string): Promise<void> {
-    const details = await this.#engine.inspect(id);
-    const container = details && containerOf({ ...details, Mounts: this.#steadyMounts(details) });
-    known.set(id, { container, fingerprint });
+  async #inspect(id: string, { known, onRefusal }: Round, fingerprint?: string): Promise<void> {
+    try {
+      const details = await this.#engine.inspect(id);
+      const container = details &&
+        containerOf({ ...details, Mounts: inOrderOf(this.#lastSeen.get(details.Id)?.Mounts, details.Mounts ?? []) });
+      if (container) this.#lastSeen.set(container.ID, container);
+      known.set(id, { container, fingerprint });
+    } catch (error) {
+      if (!onRefusal || !(error instanceof Refusal)) throw error;
+      onRefusal(error);
+    }
   }
 
-  /** The engine shuffles a container's mounts on each call. The first order stays, so that nothing reloads for it. */
-  #steadyMounts({ Id, Mounts }: ContainerDetails): readonly Mount[] {
-    const order = this.#mountOrders.get(Id) ?? Mounts?.map(({ Destination }) => Destination) ?? [];
-    this.#mountOrders.set(Id, order);
-    return (Mounts ?? []).toSorted((left, right) => order.indexOf(left.Destination) - order.indexOf(right.Destination));
+  #containerIn(known: Map<string, Known>, id: string): Container | undefined {
+    return known.has(id) ? known.get(id)!.container : this.#lastSeen.get(id);
   }
 
-  async #inspectOutdated(summaries: readonly ContainerSummary[], known: Map<string, Known>): Promise<void> {
+  async #inspectOutdated(summaries: readonly ContainerSummary[], round: Round): Promise<void> {
     const outdated = new Map<string, string>();
     for (const summary of summaries) {
-      const entry = known.get(summary.Id);
+      const entry = round.known.get(summary.Id);
       const fingerprint = fingerprintOf(summary);
       if (entry === undefined || (entry.fingerprint ??= fingerprint) !== fingerprint) {
         outdated.set(summary.Id, fingerprint);
       }
     }
-    await inParallel([...outdated], ([id, fingerprint]) => this.#inspect(id, known, fingerprint));
+    await inParallel([...outdated], ([id, fingerprint]) => this.#inspect(id, round, fingerprint));
   }
 
-  async #findOwn(known: Map<string, Known>): Promise<Container | undefined> {
+  async #findOwn(round: Round): Promise<Container | undefined> {
+    const { known } = round;
     const asked = this.#ownId;
     if (asked === "") return undefined;
-    if (!known.has(asked)) await this.#inspect(asked, known);
-    const entry = known.get(asked)!;
+    if (!known.has(asked)) await this.#inspect(asked, round);
+    const entry = known.get(asked);
     // Events name a container by its full id, which a stated name or short id is not.
-    if (entry.container && !known.has(this.#ownId = entry.container.ID)) known.set(this.#ownId, entry);
-    return entry.container;
+    if (entry?.container && !known.has(this.#ownId = entry.container.ID)) known.set(this.#ownId, entry);
+    return this.#containerIn(known, this.#ownId);
   }
 
   /** A network is internal or not for all its life, so the engine is asked only about new ones. */
@@ -165,7 +186,7 @@ export class Fleet {
 
   #dropUnselected(known: Map<string, Known>): void {
     const selected = new Set([...this.#members.values()].flat().map(({ Id }) => Id)).add(this.#ownId);
-    for (const table of [known, this.#mountOrders]) {
+    for (const table of [known, this.#lastSeen]) {
       for (const id of table.keys()) if (!selected.has(id)) table.delete(id);
     }
   }
@@ -173,6 +194,12 @@ export class Fleet {
 
 function keyOf(filters: Filters): string {
   return JSON.stringify([...filters].sort());
+}
+
+/** The engine shuffles a container's mounts on each call. The first order stays, so that nothing reloads for it. */
+function inOrderOf(earlier: readonly Mount[] | undefined, mounts: readonly Mount[]): readonly Mount[] {
+  const order = earlier?.map(({ Destination }) => Destination) ?? [];
+  return mounts.toSorted((left, right) => order.indexOf(left.Destination) - order.indexOf(right.Destination));
 }
 
 /** All that a summary shows of what can change in a container's life. */

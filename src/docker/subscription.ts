@@ -7,63 +7,89 @@ import type { Engine } from "./engine.ts";
 import { type Change, changeOf, readEvents, subscriptionFor } from "./events.ts";
 import { TimeLimit } from "./time_limit.ts";
 
-/** Some proxies hold the answer's head back until the first event. */
-const HEAD_PATIENCE_MS = 1000;
-const IDLE_PING_MS = 10_000;
+/** In milliseconds. */
+const PATIENCE = {
+  /** Some proxies hold the answer's head back until the first event. */
+  head: 1000,
+  /** The silence after which the engine is pinged. */
+  ping: 10_000,
+  /** The silence after which to subscribe anew: a firewall drops an idle connection without a word, pings or not. */
+  renewal: 120_000,
+};
 /** A connection that lasted this long was a good one, after which the pauses start short again. */
 const STEADY_MS = 2000;
 
 export interface Listener {
   /** No event is missed from now on, but earlier ones were. */
   onSubscribed(): void;
+  /** There was a moment in which an event may have been missed. */
+  onGap(): void;
   onChange(change: Change): void;
   onLost(failure: Failure): void;
 }
 
+export interface Subscription {
+  readonly engine: Engine;
+  /** The user's own filters. */
+  readonly filters: Filters;
+  readonly listener: Listener;
+  readonly stop: AbortSignal;
+  readonly patience?: typeof PATIENCE;
+}
+
 /** Ends only by rejecting with the reason of `stop`. */
-export async function followEvents(
-  engine: Engine,
-  extra: Filters,
-  listener: Listener,
-  stop: AbortSignal,
-): Promise<never> {
+export async function followEvents(subscription: Subscription): Promise<never> {
+  const { engine, listener, stop } = subscription;
   for (let failures = 0;; failures++) {
     const start = performance.now();
-    const error = await follow(engine, extra, listener, stop).catch((error) => error);
-    stop.throwIfAborted();
-    engine.forgetVersion();
-    listener.onLost(error instanceof Failure ? error : new Failure(`lost the engine's events: ${reasonOf(error)}`));
+    try {
+      for (let isRenewal = false;; isRenewal = true) await followUntilSilent(subscription, isRenewal);
+    } catch (error) {
+      stop.throwIfAborted();
+      engine.forgetVersion();
+      listener.onLost(error instanceof Failure ? error : new Failure(`lost the engine's events: ${reasonOf(error)}`));
+    }
     if (performance.now() - start > STEADY_MS) failures = 0;
     await delay(retryPause(failures), stop);
   }
 }
 
-async function follow(engine: Engine, extra: Filters, listener: Listener, stop: AbortSignal): Promise<never> {
+async function followUntilSilent(subscription: Subscription, isRenewal: boolean): Promise<void> {
+  const { engine, filters, listener, stop, patience = PATIENCE } = subscription;
   using connection = new TimeLimit(Infinity, stop);
-  let isAnnounced = false;
+  let isAnnounced = isRenewal;
   const announce = (): void => {
-    if (!isAnnounced) listener.onSubscribed();
+    if (isAnnounced) listener.onGap();
+    else listener.onSubscribed();
     isAnnounced = true;
   };
+  let isSilent = false;
   let cancelPing = (): void => {};
-  const pingWhenIdle = (): void => {
+  const pingWhenIdle = (silence = 0): void => {
     cancelPing();
+    isSilent ||= silence >= patience.renewal;
+    if (isSilent) connection.abort();
     if (connection.signal.aborted) return;
-    cancelPing = after(IDLE_PING_MS, () => engine.ping().then(pingWhenIdle, (error) => connection.abort(error)));
+    cancelPing = after(patience.ping, () => {
+      engine.ping().then(() => pingWhenIdle(silence + patience.ping), (error) => connection.abort(error));
+    });
   };
 
   await engine.version();
-  const cancelPatience = after(HEAD_PATIENCE_MS, announce);
+  const cancelPatience = after(patience.head, announce);
   try {
     pingWhenIdle();
-    const chunks = await engine.events(subscriptionFor(extra), connection.signal);
+    const chunks = await engine.events(subscriptionFor(filters), connection.signal);
+    cancelPatience();
     announce();
     for await (const event of readEvents(chunks)) {
-      const change = changeOf(event, extra);
+      const change = changeOf(event, filters);
       if (change) listener.onChange(change);
       pingWhenIdle();
     }
     throw new Error("it closed the connection");
+  } catch (error) {
+    if (!isSilent) throw error;
   } finally {
     cancelPatience();
     cancelPing();

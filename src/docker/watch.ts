@@ -1,11 +1,12 @@
 // Keeps files current: turns events, ticks and HUP into renders, and survives what goes wrong.
-import { Failure } from "../base/failure.ts";
+import type { Failure } from "../base/failure.ts";
 import { log } from "../base/log.ts";
 import { after, untilAborted } from "../base/time.ts";
 import { Agenda, Need, retryPause } from "./agenda.ts";
+import { Unwritten } from "./destination.ts";
 import type { Change } from "./events.ts";
 import type { Fleet, View } from "./fleet.ts";
-import { logFailure } from "./log_failure.ts";
+import { logFailure, survivable } from "./log_failure.ts";
 import type { Plan } from "./plan.ts";
 import type { Listener } from "./subscription.ts";
 
@@ -34,8 +35,9 @@ export class Watch implements Listener {
   #alarm = Promise.withResolvers<void>();
   #hasStarted = false;
   #isSubscribed = false;
+  #owesGreeting = false;
   #failures = 0;
-  /** While the engine is away, each cause is logged once. */
+  /** While something is tried again and again, each cause is logged once. */
   readonly #complaints = new Set<string>();
 
   constructor(fleet: Fleet, jobs: readonly Job[], stop: AbortSignal) {
@@ -53,24 +55,21 @@ export class Watch implements Listener {
   }
 
   onSubscribed(): void {
-    // Scripts wait for docker-gen's line, in these words.
-    log.info("Watching docker events");
-    this.#isSubscribed = true;
-    this.#complaints.clear();
+    this.#isSubscribed = this.#owesGreeting = true;
     this.renderAll();
+  }
+
+  onGap(): void {
+    this.#noteChange(undefined, Need.compare);
   }
 
   onChange({ action, container, forcesRender }: Change): void {
     log.debug(`event ${action}${container ? ` for container ${container.slice(0, 12)}` : ""}`);
-    this.#fleet.noteChange(container);
-    for (const { job, agenda } of this.#slots) {
-      if (job.plan.watches) agenda.noteEvent(performance.now(), forcesRender ? Need.render : Need.compare);
-    }
-    this.#alarm.resolve();
+    this.#noteChange(container, forcesRender ? Need.render : Need.compare);
   }
 
   onLost(failure: Failure): void {
-    this.#isSubscribed = false;
+    this.#isSubscribed = this.#owesGreeting = false;
     this.#complain(failure);
     // An engine that refuses to send events may still list its containers.
     if (!this.#hasStarted) this.renderAll();
@@ -90,22 +89,46 @@ export class Watch implements Listener {
     }
   }
 
+  #noteChange(container: string | undefined, need: Need): void {
+    this.#fleet.noteChange(container);
+    for (const { job, agenda } of this.#slots) if (job.plan.watches) agenda.noteEvent(performance.now(), need);
+    this.#alarm.resolve();
+  }
+
   async #serve(due: readonly Slot[], now: number): Promise<void> {
     const needs = due.map(({ agenda }) => agenda.take(now));
+    const isFirstSinceSubscribing = this.#owesGreeting;
     if (!this.#isSubscribed) this.#fleet.forget();
     else if (needs.includes(Need.notify)) this.#fleet.noteChange();
-    let views: View[];
+    const retryAt = (): number => performance.now() + retryPause(this.#failures);
+    const troubles: Failure[] = [];
     try {
-      views = await this.#fleet.view(due.map(({ job }) => job.plan.filters));
+      const views = await this.#fleet.view(due.map(({ job }) => job.plan.filters), (refusal) => troubles.push(refusal));
+      if (troubles.length > 0) due.forEach(({ agenda }) => agenda.demand(retryAt(), Need.compare));
+      for (const [index, slot] of due.entries()) {
+        await logFailure(
+          this.#update(slot, views[index]!, needs[index]!).catch((error) => {
+            if (!(error instanceof Unwritten)) throw error;
+            troubles.push(error);
+            slot.agenda.demand(retryAt(), needs[index]!);
+          }),
+        );
+      }
+      if (isFirstSinceSubscribing) this.#greet();
     } catch (error) {
-      if (!(error instanceof Failure)) throw error;
-      this.#complain(error);
-      const retryAt = performance.now() + retryPause(this.#failures++);
-      return due.forEach(({ agenda }, index) => agenda.demand(retryAt, needs[index]!));
+      troubles.push(survivable(error));
+      due.forEach(({ agenda }, index) => agenda.demand(retryAt(), needs[index]!));
     }
-    if (this.#failures > 0) this.#complaints.clear();
-    this.#failures = 0;
-    for (const [index, slot] of due.entries()) await logFailure(this.#update(slot, views[index]!, needs[index]!));
+    for (const trouble of troubles) this.#complain(trouble);
+    // While events are refused, a render that succeeds does not mean that all is well.
+    if (troubles.length === 0 && (this.#isSubscribed || this.#failures > 0)) this.#complaints.clear();
+    this.#failures = troubles.length > 0 ? this.#failures + 1 : 0;
+  }
+
+  /** Scripts wait for docker-gen's line, in these words, and take it to mean that the files are there. */
+  #greet(): void {
+    this.#owesGreeting = false;
+    log.info("Watching docker events");
   }
 
   async #update(slot: Slot, view: View, need: Need): Promise<void> {

@@ -38,6 +38,11 @@ function tlsOf(settings: Settings, environment: Environment): TlsOptions | undef
   const key = find(GEN_ENGINE.key, "key.pem");
   if ((ca ?? cert ?? key) === undefined) return undefined;
   if (ca === undefined) log.warn("there is no CA file, so the engine's certificate is not verified; set -tlscacert");
+  if ((cert === undefined) !== (key === undefined)) {
+    log.warn(
+      `no client certificate is sent, since there is no ${cert ? "key; set -tlskey" : "certificate; set -tlscert"}`,
+    );
+  }
   const identity = cert === undefined || key === undefined ? undefined : {
     cert: readCertificates(cert, "client certificate").join(""),
     key: readPrivateKey(key, "client key"),

@@ -33,7 +33,7 @@ function decodeYaml(bytes: ByteString): Value {
     const line = text.slice(0, error.pos[0]).split("\n").length;
     throw notYaml(`line ${line}: ${error.code.toLowerCase().replaceAll("_", " ")}`);
   }
-  return new Decoder().value(document?.contents ?? null, 0);
+  return new Decoder(text).value(document?.contents ?? null, 0);
 }
 
 function notYaml(reason: string): FunctionError {
@@ -46,7 +46,13 @@ class Decoder {
   readonly #targets = new Map<Node, Node>();
   /** The nodes that are being repeated for an alias. */
   readonly #repeating = new Set<Node>();
+  /** Where the text ends, if that is in the middle of a line. */
+  readonly #openEnd: number | undefined;
   #aliasedValues = 0;
+
+  constructor(text: string) {
+    if (text.slice(text.lastIndexOf("\n") + 1).trim() !== "") this.#openEnd = text.length;
+  }
 
   value(node: Node | null, depth: number): Value {
     checkNesting(depth);
@@ -54,7 +60,7 @@ class Decoder {
     if (this.#repeating.size === 0) {
       if (node.anchor) this.#anchors.set(node.anchor, node);
     } else if (++this.#aliasedValues > MAX_ALIASED_VALUES) throw notYaml("its aliases repeat too much");
-    if (isScalar(node)) return scalarOf(node);
+    if (isScalar(node)) return scalarOf(node, this.#textOf(node));
     if (isSeq(node)) return list(node.items.map((item) => this.value(item as Node, depth + 1)));
     if (!isAlias(node)) return this.#map(node, depth);
     const target = this.#targets.get(node) ?? this.#anchors.get(node.source);
@@ -66,6 +72,12 @@ class Decoder {
     return value;
   }
 
+  /** The library ends a block of lines with a line break even where the text has none. */
+  #textOf({ source = "", type, range }: Scalar): ByteString {
+    const isCutShort = type?.startsWith("BLOCK") && range?.[1] === this.#openEnd;
+    return fromText(isCutShort ? source.replace(/\n$/, "") : source);
+  }
+
   #map({ items }: YAMLMap, depth: number): Value {
     const entries = new Map<Value, Value>();
     const spellings = new Set<unknown>();
@@ -74,6 +86,7 @@ class Decoder {
       const spelling = isScalar(pair.key) ? pair.key.source : pair.key;
       if (spellings.has(spelling)) throw notYaml("a key is there twice");
       spellings.add(spelling);
+      if (spelling === "" && (pair.key as Scalar).type === "PLAIN") throw notYaml("a key is missing");
       const key = this.value(pair.key as Node, depth + 1);
       const value = this.value(pair.value as Node, depth + 1);
       if (key instanceof Slice || key instanceof GoMap) throw notYaml("a key is a list or a map");
@@ -89,8 +102,7 @@ class Decoder {
   }
 }
 
-function scalarOf({ source = "", tag = "!", type }: Scalar): Value {
-  const text = fromText(source);
+function scalarOf({ tag = "!", type }: Scalar, text: ByteString): Value {
   if (tag === "!") return type === "PLAIN" ? resolvePlain(text) : text;
   const kind = tag.startsWith(STANDARD_TAG) ? tag.slice(STANDARD_TAG.length) : "";
   if (kind === "binary") return decodeBase64(text);
