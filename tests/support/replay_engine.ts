@@ -12,7 +12,11 @@ interface Summary {
 
 interface Container {
   summary: Summary;
-  inspect: Pick<Summary, "Id" | "NetworkSettings"> & { Name: string; Config: { Env: string[] } };
+  inspect: Pick<Summary, "Id" | "NetworkSettings"> & {
+    Name: string;
+    Config: { Env: string[] };
+    State: { Running: boolean };
+  };
 }
 
 interface Fleet {
@@ -58,13 +62,15 @@ export class ReplayEngine {
   #streams = new Set<ReadableStreamDefaultController>();
   #model = JSON.stringify(recordedFleet().containers.find(({ inspect }) => inspect.Name === "/web-1"));
   #serial = 0;
+  #stopping = Promise.withResolvers<void>();
 
-  constructor(readonly socket: string, readonly fleet: Fleet = recordedFleet()) {
+  /** `address` is a socket's path, or a loopback port. */
+  constructor(readonly address: string | number, readonly fleet: Fleet = recordedFleet()) {
     this.start();
   }
 
   get endpoint(): string {
-    return `unix://${this.socket}`;
+    return typeof this.address === "string" ? `unix://${this.address}` : `tcp://127.0.0.1:${this.address}`;
   }
 
   get subscribers(): number {
@@ -72,16 +78,23 @@ export class ReplayEngine {
   }
 
   start(): void {
-    this.#server = Deno.serve({ path: this.socket, onListen() {} }, (request) => this.#answer(request));
+    const { address } = this;
+    const answer = (request: Request): Promise<Response> => this.#answer(request);
+    this.#server = typeof address === "string"
+      ? Deno.serve({ path: address, onListen() {} }, answer)
+      : Deno.serve({ hostname: "127.0.0.1", port: address, onListen() {} }, answer);
   }
 
   async stop(): Promise<void> {
     if (!this.#server) return;
+    const server = this.#server;
+    this.#server = undefined;
+    this.#stopping.resolve();
     for (const stream of this.#streams) stream.close();
     this.#streams.clear();
-    await this.#server.shutdown();
-    this.#server = undefined;
-    await Deno.remove(this.socket).catch(() => {});
+    await server.shutdown();
+    this.#stopping = Promise.withResolvers();
+    if (typeof this.address === "string") await Deno.remove(this.address).catch(() => {});
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -108,20 +121,32 @@ export class ReplayEngine {
     return container;
   }
 
+  /** Stops a container without a word. */
+  halt(name: string): Container {
+    const container = this.container(name)!;
+    container.summary.State = "exited";
+    container.inspect.State.Running = false;
+    return container;
+  }
+
   /** Sends an event about a container, in the form of the newest engines. */
   announce(action: string, { inspect }: Container): void {
     this.emit({ Type: "container", Action: action, Actor: { ID: inspect.Id, Attributes: {} } });
   }
 
   emit(event: object): void {
-    for (const stream of this.#streams) stream.enqueue(encoder.encode(`${JSON.stringify(event)}\n`));
+    const line = `${JSON.stringify({ ...event, time: Math.floor(Date.now() / 1000) })}\n`;
+    for (const stream of this.#streams) stream.enqueue(encoder.encode(line));
   }
 
   async #answer(request: Request): Promise<Response> {
     const { pathname, search, searchParams } = new URL(request.url.replace(/^[^/]*\/\/[^/]*/, "http://engine"));
     this.calls.push(`${request.method} ${pathname}${search}`);
     const path = pathname.replace(/^\/v[\d.]+\//, "/");
-    return await this.intercept(path) ?? this.#replay(path, searchParams);
+    const intercepted = this.intercept(path);
+    // A request that is held up must not keep the server from stopping.
+    const answer = intercepted && await Promise.race([intercepted, this.#stopping.promise]);
+    return answer ?? (this.#server ? this.#replay(path, searchParams) : refusal(503, "shutting down"));
   }
 
   #replay(path: string, query: URLSearchParams): Response {
