@@ -49,8 +49,18 @@ export async function wallTime(argv: readonly string[]): Promise<number> {
   return elapsed;
 }
 
-/** In MB, from the kernel's status of a process: `RssAnon` is its private memory and `VmHWM` its peak. */
-export function memoryOf(pid: number, field: "RssAnon" | "VmHWM"): number {
+/** In MB, from the kernel's status of a process: `VmHWM` is its peak. */
+export function memoryOf(pid: number, field: "RssAnon" | "RssShmem" | "VmHWM"): number {
   const status = Deno.readTextFileSync(`/proc/${pid}/status`);
   return Number(new RegExp(`^${field}:\\s*(\\d+)`, "m").exec(status)![1]) / 1024;
+}
+
+/** In MB: what no other process shares, which includes the libraries that the launcher keeps in memory files. */
+export function privateMemory(pid: number): number {
+  return memoryOf(pid, "RssAnon") + memoryOf(pid, "RssShmem");
+}
+
+export function freePort(): number {
+  using spare = Deno.listen({ hostname: "127.0.0.1", port: 0 });
+  return spare.addr.port;
 }
