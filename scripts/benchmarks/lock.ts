@@ -2,7 +2,7 @@
 import { delay } from "../../src/base/time.ts";
 import { Channel } from "../../src/lock/client/channel.ts";
 import { type ClientHello, type ClientMessage, EXTENSIONS, type Received } from "../../src/lock/messages.ts";
-import { type BenchContext, median, memoryOf, type Row } from "./harness.ts";
+import { type BenchContext, freePort, median, memoryOf, privateMemory, type Row } from "./harness.ts";
 
 const CROWD = 10_000;
 const CONNECT_BATCH = 500;
@@ -134,7 +134,7 @@ async function runChain(program: string, folder: string, app: string): Promise<C
   await delay(200);
   gate.send({ event: "trigger_ok", lock_id: "gate" });
   const gaps = await takeGaps(app);
-  return { gaps, clientMemory: median(pids.map((pid) => memoryOf(pid, "RssAnon"))) };
+  return { gaps, clientMemory: median(pids.map(privateMemory)) };
 }
 
 async function takeGaps(app: string): Promise<number[]> {
@@ -159,9 +159,4 @@ async function poll<T>(what: string, look: () => Promise<T | undefined>): Promis
     if (found !== undefined) return found;
   }
   throw new Error(`gave up waiting for ${what}`);
-}
-
-function freePort(): number {
-  using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
-  return listener.addr.port;
 }

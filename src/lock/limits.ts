@@ -13,7 +13,7 @@ export const MAX_REQUEST_BYTES = 64 * 1024;
 export const MAX_ANSWER_BYTES = 32 * 1024 * 1024;
 export const MAX_UNREAD_BYTES = 256 * 1024;
 /** Unfinished lines and unread output, over all connections. */
-export const MAX_BUFFERED_BYTES = 16 * 1024 * 1024;
+export const MAX_BUFFERED_BYTES = 8 * 1024 * 1024;
 /** What one client is asked to remember of finished jobs. It has to fit into its hello. */
 export const MAX_MEMO_LENGTH = 8 * 1024;
 

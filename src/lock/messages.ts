@@ -51,7 +51,7 @@ export type ServerMessage =
   | { readonly event: "run"; readonly round?: string; readonly standing?: readonly Standing[] }
   | { readonly event: "health_status" } & Health
   | { readonly event: "wait" } & Obstacle
-  | { readonly event: "standing"; readonly standing: readonly Standing[] }
+  | { readonly event: "standing"; readonly round: string; readonly standing: readonly Standing[] }
   | { readonly event: "noted"; readonly stage: Stage }
   | { readonly event: "status_report"; readonly status: Status }
   | { readonly event: "proof"; readonly proof: string }
@@ -72,6 +72,11 @@ export interface Peer<Message> {
 
 export function isRecord(value: unknown): value is Received {
   return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** A received value for a message. `String` would throw on some. */
+export function textOf(value: unknown): string {
+  return typeof value === "string" ? value : JSON.stringify(value ?? null);
 }
 
 export function announcesExtensions(hello: Received): boolean {

@@ -9,6 +9,8 @@ export interface ReadinessOptions {
   /** The app's name in messages. */
   readonly name: string;
   readonly timeoutMs: number | undefined;
+  /** How often the command is started again after it exits. May be `Infinity`. */
+  readonly restarts: number;
   /** Awaited before each start but the first. */
   beforeRestart(signal: AbortSignal): Promise<void>;
   report(stage: "ready" | "finished" | "down"): void;
@@ -20,7 +22,7 @@ export class ReadinessWatcher implements CommandWatcher {
   readonly taps: readonly OutputStream[];
   readonly #trigger: Trigger;
   readonly #options: ReadinessOptions;
-  #isFirstStart = true;
+  #exits = 0;
   #isStopping = false;
   #isReady = false;
   #hasSucceeded = false;
@@ -46,8 +48,7 @@ export class ReadinessWatcher implements CommandWatcher {
 
   async beforeStart(signal: AbortSignal): Promise<void> {
     // A trigger that outlives a successful command still holds the turn.
-    if (!this.#isFirstStart && this.#pending === undefined) await this.#options.beforeRestart(signal);
-    this.#isFirstStart = false;
+    if (this.#exits > 0 && this.#pending === undefined) await this.#options.beforeRestart(signal);
   }
 
   started(): void {
@@ -72,13 +73,14 @@ export class ReadinessWatcher implements CommandWatcher {
     this.#isStopping = true;
     this.close();
     // One that is still starting keeps its place until it has gone.
-    if (this.#isReady && !this.#hasSucceeded) this.#options.report("down");
+    if (this.#isReady && !this.#hasFinished) this.#options.report("down");
     this.#isReady = false;
   }
 
   exited(code: number): "finished" | "may restart" {
     const { report, name } = this.#options;
     const { graceMs, endsRestarts } = this.#trigger;
+    this.#exits++;
     this.#hasSucceeded = code === 0 && !this.#isStopping;
     if (!this.#hasSucceeded) {
       this.#disarm();
@@ -86,7 +88,7 @@ export class ReadinessWatcher implements CommandWatcher {
       report("down");
       return "may restart";
     }
-    if (this.#isReady) report("finished");
+    if (this.#isReady) report(this.#hasFinished ? "finished" : "down");
     this.#pending?.watch.succeeded?.();
     const giveUp = (): void => {
       this.#disarm();
@@ -109,12 +111,17 @@ export class ReadinessWatcher implements CommandWatcher {
     this.#cancelTimeout = undefined;
   }
 
+  /** A command that is going to be started again is a service, whatever its exit code. */
+  get #hasFinished(): boolean {
+    return this.#hasSucceeded && (this.#trigger.endsRestarts === true || this.#exits > this.#options.restarts);
+  }
+
   #fire(): void {
     this.close();
     this.#isReady = true;
-    this.#options.report(this.#hasSucceeded ? "finished" : "ready");
+    this.#options.report(this.#hasFinished ? "finished" : "ready");
     const elapsed = formatDuration(performance.now() - this.#startedAt);
-    log.info(`${this.#options.name} ${this.#hasSucceeded ? "has finished" : "is ready"}, after ${elapsed}`);
+    log.info(`${this.#options.name} ${this.#hasFinished ? "has finished" : "is ready"}, after ${elapsed}`);
   }
 
   #timeOut(ms: number): void {

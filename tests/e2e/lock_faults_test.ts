@@ -146,3 +146,26 @@ Deno.test("migrations never overlap, through a failure, a kill and a restart of 
   await replicas[2].command("exit 0");
   await Promise.all([web.sees("started"), replicas[3].sees("started")]);
 });
+
+Deno.test("a job that finished in a step that is not done yet survives a restart of the server", async () => {
+  await using stack = loopbackStack();
+  const server = await stack.server("job||db,web");
+  const [db, web] = [stack.app("db"), stack.app("web")];
+  await web.sees("web is waiting for");
+  await stack.client("job").result();
+  await web.sees(/web is waiting for db$/);
+  await server.stop("SIGKILL");
+  await stack.server("job||db,web");
+  await db.becomeReady();
+  await web.sees("started");
+});
+
+Deno.test("a service that exits 0 and is restarted is no finished job", async () => {
+  await using stack = loopbackStack();
+  await stack.server("db,web", "--lock-server-state=state.json");
+  const db = await stack.app("db", "--command-restart=-1", "--command-restart-delay=0").becomeReady();
+  await db.command("exit 0");
+  await db.sees(/^started$/, 2);
+  await stack.app("web").sees("web is waiting for db");
+  assert.deepEqual(JSON.parse(stack.folder.read("state.json")).finished, []);
+});

@@ -60,3 +60,14 @@ testWith(
     assert.equal((await host.run([AEP, "--lock-client", "--lock-id=db", "--lock-client-noretry", socket])).code, 0);
   },
 );
+
+testWith(NAMESPACE_NEEDS, "a client whose try met itself leaves the port free for the server", async () => {
+  using folder = scratchFolder();
+  await using host = await createHost({ "aep-master": "127.0.0.1" });
+  await host.shell("echo 60000 60001 > /proc/sys/net/ipv4/ip_local_port_range");
+  const socket = `--socketpath=${folder.path}/s`;
+  const { stderr } = await host.run([AEP, "--lock-client", "--lock-client-noretry", socket]);
+  assert.match(stderr, /aep-master:60000: connection refused/);
+  await using server = host.start([AEP, "--lock-server", socket]);
+  await server.sees("listening on");
+});

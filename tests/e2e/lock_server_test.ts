@@ -162,3 +162,10 @@ Deno.test("a server that runs out of descriptors drops strangers for its clients
   assert.equal((await stack.client("db").result()).code, 0);
   await web.gets("run");
 });
+
+Deno.test("a server that is to exit after an order that it lacks says so", async () => {
+  await using stack = loopbackStack();
+  const { code, stderr } = await stack.start([...stack.listen, "--lock-server-exhaust-action=exit"]).result();
+  assert.match(stderr, /warning: there is no --lock-server-order/);
+  assert.equal(code, 0);
+});

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import * as fc from "fast-check";
 import { log } from "../../src/base/log.ts";
 import { LockClient } from "../../src/lock/client/client.ts";
 import { fakePeer } from "./fixture.ts";
@@ -134,4 +135,44 @@ Deno.test("a refusal fails a waiting client, and leaves a running app alone", ()
   running.meet(AEP, refused);
   running.clock.advance(100_000);
   assert.deepEqual(running.outcomes, ["start"]);
+});
+
+Deno.test("a restart that crosses the server's goodbye goes ahead, unless it was told to wait", () => {
+  for (const [answers, expected] of [[[], ["start", "start"]], [[{ event: "wait" }], ["start"]]]) {
+    const { client, outcomes, ask, meet } = testClient();
+    meet(AEP, RUN);
+    client.report("down");
+    ask();
+    for (const message of [...answers, { event: "bye" }]) client.receive(message);
+    assert.deepEqual(outcomes, expected);
+  }
+  const first = testClient();
+  first.meet(AEP, { event: "bye" });
+  assert.deepEqual(first.outcomes, []);
+});
+
+Deno.test("a lost server is sought in a hurry until the app is ready", () => {
+  const { client, ask, meet } = testClient();
+  meet(AEP, RUN);
+  client.disconnected("gone");
+  const hurry = [() => {}, () => client.report("ready"), () => client.report("down"), ask].map((step) => {
+    step();
+    return client.isInAHurry;
+  });
+  assert.deepEqual(hurry, [true, false, true, true]);
+});
+
+Deno.test("whatever a server sends, the client does not throw, and starts only on run and only once", async () => {
+  const event = fc.constantFrom("hello", "run", "wait", "standing", "noted", "bye", "pong", "proof", "refused");
+  const odd = fc.constantFrom({ toString: 1 }, [{ toString: 1 }], "dependencies", "unknown_id");
+  const fields = ["aep", "reason", "ids", "nearest", "round", "standing", "stage"];
+  const value = fc.oneof(odd, fc.jsonValue({ maxDepth: 1 }));
+  const message = fc.record({ event, ...Object.fromEntries(fields.map((name) => [name, value])) });
+  const holds = (messages) => {
+    const { outcomes, meet } = testClient();
+    meet(...messages);
+    const verdict = messages.find(({ event }) => event === "run" || event === "refused")?.event;
+    assert.deepEqual(outcomes.map((outcome) => outcome === "start" ? "run" : "refused"), verdict ? [verdict] : []);
+  };
+  await fc.assert(fc.property(fc.array(message), holds), { seed: 1, numRuns: 500 });
 });

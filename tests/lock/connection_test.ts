@@ -57,7 +57,7 @@ Deno.test("a peer that reads nothing is cut off", async () => {
 Deno.test("when all connections together hold too much, one that wants more pays, and a modest one does not", async () => {
   using door = testDoor();
   const [hoarder, modest, greedy] = [await door.connect(), await door.connect(), await door.connect()];
-  hoarder.connection.send({ event: "x".repeat(20 * MEBIBYTE) });
+  hoarder.connection.send({ event: "x".repeat(10 * MEBIBYTE) });
   await modest.peer.write(Buffer.from("{"));
   modest.connection.onReady();
   await greedy.peer.write(Buffer.from("{".repeat(2000)));

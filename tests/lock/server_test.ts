@@ -233,3 +233,54 @@ Deno.test("no sequence of messages throws, or releases a client whose dependency
     numRuns: 300,
   });
 });
+
+Deno.test("a client that still waits carries a finished job to the next server, but not into the next round", () => {
+  const order = "job||db,web";
+  const lock = testServer(order, { exhaustAction: "restart" });
+  const web = lock.aep("web");
+  lock.aep("job").stage("finished");
+  const { round, standing } = web.last("standing");
+  assert.deepEqual(standing, [{ id: "job" }]);
+
+  const next = testServer(order, { name: "next" });
+  const waiter = next.aep("web", { round, standing });
+  assert.deepEqual(waiter.last("wait").ids, ["db"]);
+  next.aep("db").ready();
+  assert.equal(waiter.runs(), 1);
+
+  lock.aep("db").ready();
+  web.ready();
+  assert.deepEqual(lock.aep("web", { round, standing }).last("wait").ids, ["job", "db"]);
+});
+
+Deno.test("clients stop vouching for a service as soon as it speaks for itself", () => {
+  const lock = testServer("db,web");
+  const web = lock.aep("web", { stage: "ready" });
+  assert.deepEqual(web.last("standing").standing, [{ id: "db" }]);
+  lock.aep("db", { stage: "ready" });
+  assert.deepEqual(web.last("standing").standing, []);
+});
+
+Deno.test("a client that asks again is told again what it waits for", () => {
+  const lock = testServer("db,web");
+  const [db, web] = [lock.aep("db"), lock.aep("web")];
+  db.ready();
+  db.stage("down");
+  web.stage("waiting");
+  assert.deepEqual(web.events(), ["hello", "wait", "run", "wait"]);
+});
+
+Deno.test("an observer that waits for an order that is done is answered once", () => {
+  const lock = testServer("db");
+  lock.aep("db").ready();
+  const observer = lock.connect({ aep: 1 });
+  observer.say({ event: "status", wait: true });
+  assert.deepEqual(observer.events(), ["hello", "status_report"]);
+});
+
+Deno.test("saved jobs outside the order do not pile up from one server to the next", () => {
+  const jobs = Array.from({ length: MAX_IDLE_IDS }, (_, count) => ({ id: `host${count}`, instances: ["x"] }));
+  const lock = testServer("", { unknownIds: "run", jobs });
+  lock.appAep("new").leave();
+  assert.equal(lock.status().ids.length, MAX_IDLE_IDS);
+});

@@ -3,6 +3,7 @@ import { LockClient } from "../../src/lock/client/client.ts";
 import { Heartbeat } from "../../src/lock/client/heartbeat.ts";
 import { Deadlines } from "../../src/lock/server/deadlines.ts";
 import { Graph } from "../../src/lock/server/graph.ts";
+import { EMPTY_MEMO, Memos } from "../../src/lock/server/memos.ts";
 import { Places } from "../../src/lock/server/places.ts";
 import { Readiness } from "../../src/lock/server/readiness.ts";
 import { Scheduler } from "../../src/lock/server/scheduler.ts";
@@ -57,7 +58,19 @@ const PLANTED_FAULTS = [
     function () {
       return real.call(this) === "concurrency" ? "concurrency" : undefined;
     }],
-  ["clients remember nothing for the next server", "progress", Graph, "memo", () => () => []],
+  ["clients remember nothing for the next server", "progress", Memos, "of", () => () => EMPTY_MEMO],
+  [
+    "waiting clients remember nothing for the next server",
+    "progress",
+    LockClient,
+    "receive",
+    (real) =>
+      function (message) {
+        this.hasRun ||= message.event === "run";
+        if (this.hasRun || message.event !== "standing") real.call(this, message);
+      },
+  ],
+  ["clients are given an outdated list of finished jobs", "progress", Memos, "expire", nothing],
   ["the state file is not read", "progress", Scheduler, "restoreJobs", nothing],
 ];
 

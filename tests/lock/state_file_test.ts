@@ -20,7 +20,7 @@ Deno.test("a state file that an editor saved again, or that touch made, is read"
   for (const contents of [text, Buffer.from(text, "utf16le")]) {
     assert.deepEqual(new StateFile(folder.write("state", contents), ORDER).jobs, JOBS);
   }
-  assert.deepEqual(new StateFile(folder.write("state", ""), ORDER).jobs, []);
+  for (const blank of ["", "\n"]) assert.deepEqual(new StateFile(folder.write("state", blank), ORDER).jobs, []);
 });
 
 Deno.test("a state file that cannot be trusted is refused with the reason", () => {

@@ -85,3 +85,17 @@ Deno.test("App::aep's health check gives a plain status, and nonsense gives none
   assert.equal(readHealth({ order_progress: 1 }), undefined);
   assert.equal(readStatus({ ids: [null] }), undefined);
 });
+
+Deno.test("without an order, an id is charged for the time that others waited for it to come", () => {
+  const lock = testServer("", { unknownIds: "run" });
+  lock.pass(1000);
+  const web = lock.aep("web", { after: ["db"] });
+  lock.pass(5000);
+  assert.deepEqual(lock.status().slowest, { id: "db", ms: 5000 });
+  const db = lock.aep("db");
+  lock.pass(1000);
+  db.ready();
+  lock.pass(2000);
+  web.ready();
+  assert.deepEqual(lock.status().slowest, { id: "db", ms: 6000 });
+});

@@ -3,7 +3,7 @@ import { log } from "../../src/base/log.ts";
 import { ReadinessWatcher } from "../../src/triggers/readiness.ts";
 
 /** Plays a life such as "start fire 0", where a number is an exit, and gives what was reported. */
-async function reportsOf(life: string, graceMs: number) {
+async function reportsOf(life: string, graceMs: number, restarts: number) {
   log.configure({ level: "quiet" });
   const reports = [];
   let fire;
@@ -13,6 +13,7 @@ async function reportsOf(life: string, graceMs: number) {
   };
   const watcher = new ReadinessWatcher({ taps: [], graceMs, watch }, {
     name: "app",
+    restarts,
     beforeRestart: () => reports.push("asks"),
     report: (stage) => reports.push(stage),
   });
@@ -28,17 +29,19 @@ async function reportsOf(life: string, graceMs: number) {
 
 Deno.test("the command's life is reported as ready, finished or down", async () => {
   for (
-    const [life, graceMs, reports] of [
+    const [life, graceMs, reports, restarts = 0] of [
       ["start fire fire 0", 0, "ready finished"],
-      ["start fire 1 start fire", 0, "ready down asks ready"],
+      ["start fire 1 start fire", 0, "ready down asks ready", 1],
       ["start 1 fire", Infinity, "down"],
       ["start 0 fire", 0, "down"],
       ["start 0 fire", Infinity, "finished"],
-      ["start 0 start fire", Infinity, "ready"],
-      ["start 0 start 1 fire", Infinity, "down"],
+      ["start 0 start fire", Infinity, "ready", 1],
+      ["start 0 start 1 fire", Infinity, "down", 1],
+      ["start fire 0 start fire 0", 0, "ready down asks ready finished", 1],
+      ["start 0 fire start", Infinity, "ready asks", Infinity],
       ["start fire stop 0", 0, "ready down down"],
       ["start stop fire", 0, ""],
       ["start stop 0 fire", Infinity, "down"],
     ]
-  ) assert.equal(await reportsOf(life, graceMs), reports, life);
+  ) assert.equal(await reportsOf(life, graceMs, restarts), reports, life);
 });

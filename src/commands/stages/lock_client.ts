@@ -6,6 +6,7 @@ import { parseDependencies, parseId, randomName } from "../../lock/ids.ts";
 import type { Settings } from "../../options/settings.ts";
 import { LOCK_CLIENT } from "../../options/table/lock.ts";
 import { ReadinessWatcher } from "../../triggers/readiness.ts";
+import { supervisorOptions } from "./command.ts";
 import type { Job, StageContext } from "./context.ts";
 import { endpointOf, retryBudgetOf, tokenOf } from "./lock_access.ts";
 import { prepareTrigger } from "./lock_trigger.ts";
@@ -22,6 +23,7 @@ export async function prepareClient(context: StageContext): Promise<ClientRunner
   const access = { endpoint: endpointOf(settings), token: await tokenOf(settings) };
   const trigger = await prepareTrigger(context);
   const timeoutMs = settings.get(LOCK_CLIENT.triggerTimeout) || undefined;
+  const { restarts } = await supervisorOptions(settings);
   const client = new LockClient(plan, REAL_CLOCK);
   const ourTurn = (signal: AbortSignal): Promise<void> =>
     untilAborted(new Promise((resolve, reject) => client.ask({ resolve, reject })), signal);
@@ -32,6 +34,7 @@ export async function prepareClient(context: StageContext): Promise<ClientRunner
     const watcher = new ReadinessWatcher(trigger, {
       name: plan.id,
       timeoutMs,
+      restarts,
       beforeRestart: ourTurn,
       report: (stage) => client.report(stage),
       onTimeout: (failure) => job.stop(timeout = failure),

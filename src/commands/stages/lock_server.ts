@@ -36,6 +36,9 @@ export async function prepareServer(context: StageContext, runClient: ClientRunn
     if (exhaustAction !== "execute" && job.hasCommand && runClient === undefined) {
       log.warn("the command is not run: that needs --lock-client or --lock-server-exhaust-action execute");
     }
+    if (exhaustAction === "exit" && plan.order.length === 0 && runClient === undefined) {
+      log.warn("there is no --lock-server-order, so it is done already and the server exits");
+    }
     state?.create();
     const doors = await openDoors();
     log.info(`lock server listening on ${doors.map(({ name }) => name).join(" and ")}`);

@@ -10,6 +10,7 @@ import {
   type Peer,
   type Received,
   type Stage,
+  textOf,
 } from "../messages.ts";
 import { Heartbeat } from "./heartbeat.ts";
 import { describeObstacle } from "./obstacle.ts";
@@ -53,6 +54,8 @@ export class LockClient {
   #app: Stage = "waiting";
   /** False while an app that started on a timeout has yet to be told to run. */
   #released = false;
+  /** We have asked again, and the server may be leaving without having heard it. */
+  #isRestartUnanswered = false;
   #turn: Turn | undefined;
   #askedAt = 0;
   #link: Link | undefined;
@@ -79,9 +82,9 @@ export class LockClient {
     return this.#released && this.#server === "aep" && this.#link?.greeted === true;
   }
 
-  /** Whether anything is lost by being slow to find a server that has come back. */
+  /** Whether much is lost by being slow to find a server that comes back after a long time. */
   get isInAHurry(): boolean {
-    return this.#server !== "done" || this.#app === "waiting";
+    return this.#app === "waiting" || (this.#app !== "ready" && this.#server !== "done");
   }
 
   /** Asks for permission to start the app, the first time or again. */
@@ -90,6 +93,7 @@ export class LockClient {
     this.#askedAt = this.#clock.now();
     // Neither of these servers will ever say "run" a second time.
     if (this.#released && (this.#server === "App::aep" || this.#server === "done")) return this.#start();
+    this.#isRestartUnanswered = this.#released;
     this.#app = "waiting";
     this.#released = false;
     const { timeoutMs } = this.#plan;
@@ -158,24 +162,29 @@ export class LockClient {
     const link = this.#link;
     if (link === undefined) return;
     link.heartbeat.heard();
-    if (message.event === "refused") return this.#refused(link, String(message.reason));
+    if (message.event === "refused") return this.#refused(link, textOf(message.reason));
     if (!link.greeted) this.#greeted(link, message.event === "hello" && announcesExtensions(message));
     switch (message.event) {
       case "run":
         this.#run(link, message);
         break;
       case "wait":
+        this.#isRestartUnanswered = false;
         if (message.reason === "concurrency") this.#memory.place = "queued";
         if (this.#turn) this.#note(`${this.#plan.id} ${describeObstacle(message)}`);
         break;
       case "standing":
         this.#memory.standing = message.standing;
+        if (typeof message.round === "string") this.#memory.round = message.round;
         break;
       case "noted":
         this.#noted = message.stage;
         break;
       case "bye":
         this.#server = "done";
+        if (!this.#isRestartUnanswered) break;
+        this.#released = true;
+        this.#start();
         break;
     }
     this.#tell();
@@ -265,6 +274,7 @@ export class LockClient {
   #endTurn(): Turn | undefined {
     const turn = this.#turn;
     this.#turn = undefined;
+    this.#isRestartUnanswered = false;
     this.#lastNote = "";
     this.#budget.clear();
     this.#timeout.clear();

@@ -13,6 +13,7 @@ const MIN_PAUSE_MS = 10;
 /** Well below the time for which a new server keeps places for their holders. */
 const MAX_PAUSE_MS = 250;
 const IDLE_PAUSE_MS = 2000;
+const MORE_THAN_A_WINDOW_BYTES = 1024 * 1024;
 
 export interface Endpoint {
   readonly transport: "auto" | "tcp" | "unix";
@@ -110,7 +111,8 @@ function routesTo({ transport, host, port, socketPath }: Endpoint): Route[] {
       // The default port lies in the kernel's range for outgoing ports, so a try can meet itself.
       const { localAddr, remoteAddr } = connection;
       if (localAddr.port !== remoteAddr.port || localAddr.hostname !== remoteAddr.hostname) return connection;
-      connection.close();
+      // Data that is stuck makes the close a reset. An orderly one would keep the server off its port for a minute.
+      await connection.write(new Uint8Array(MORE_THAN_A_WINDOW_BYTES)).finally(() => connection.close());
       throw new Error("connection refused");
     },
   };

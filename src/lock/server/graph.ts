@@ -1,7 +1,6 @@
 import { nearest } from "../../base/nearest.ts";
 import type { Clock } from "../clock.ts";
-import { MAX_IDLE_IDS, MAX_MEMO_LENGTH } from "../limits.ts";
-import type { Standing } from "../messages.ts";
+import { MAX_IDLE_IDS } from "../limits.ts";
 import { type Queue, Service } from "./model.ts";
 import type { ServerPlan } from "./order.ts";
 
@@ -78,7 +77,7 @@ export class Graph {
     queue.service.queues.delete(queue.key);
     if (queue.gate !== undefined) this.#gated[queue.gate]!.delete(queue);
     for (const dependency of queue.after) dependency.dependents.delete(queue);
-    for (const service of [queue.service, ...queue.after]) this.#retire(service);
+    for (const service of [queue.service, ...queue.after]) this.retire(service);
   }
 
   /** Records that an id has become ready or ceased to be. Returns the queues that this may have opened. */
@@ -114,7 +113,7 @@ export class Graph {
     return [...ids];
   }
 
-  /** The ids that had been ready when a client in this queue was released. */
+  /** The ids that a client in this queue waits for, and the steps before those. */
   *dependencies(queue: Queue): Generator<Service> {
     yield* queue.after;
     const steps = stepsBefore(queue);
@@ -125,20 +124,6 @@ export class Graph {
     return (service.step ?? Infinity) < stepsBefore(queue) || queue.after.includes(service);
   }
 
-  /** The reports that stand among a queue's dependencies, as far as a hello has room for them. */
-  memo(queue: Queue): Standing[] {
-    const memo: Standing[] = [];
-    let length = 0;
-    for (const { id, readiness } of this.dependencies(queue)) {
-      const standing = readiness.memo(id);
-      if (standing === undefined) continue;
-      length += JSON.stringify(standing).length;
-      if (length > MAX_MEMO_LENGTH) break;
-      memo.push(standing);
-    }
-    return memo;
-  }
-
   #gateOf(service: Service, after: readonly Service[]): number | undefined {
     if (service.step !== undefined) return service.step;
     const { unknownIds } = this.#plan;
@@ -146,7 +131,8 @@ export class Graph {
     return unknownIds === "run" || after.length > 0 ? 0 : undefined;
   }
 
-  #retire(service: Service): void {
+  /** Lets an id that nobody uses be forgotten in time. */
+  retire(service: Service): void {
     if (service.step !== undefined || service.places || service.queues.size + service.dependents.size > 0) return;
     if (service.milestones.arrived === undefined && !service.isReady) return void this.services.delete(service.id);
     this.#idle.add(service);

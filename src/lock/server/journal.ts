@@ -27,7 +27,8 @@ export class Journal {
     this.beganAt = this.#stepBeganAt = clock.now();
   }
 
-  arrived({ service, gate }: Queue): void {
+  arrived({ service, gate, after }: Queue): void {
+    for (const { milestones } of after) milestones.wanted ??= this.#clock.now();
     if (service.milestones.arrived !== undefined) return;
     service.milestones.arrived = this.#clock.now();
     if (gate !== undefined) return;

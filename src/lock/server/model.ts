@@ -5,6 +5,8 @@ import { Readiness } from "./readiness.ts";
 
 /** When each first happened in this round of the order. */
 interface Milestones {
+  /** A client named it in `--lock-after`. */
+  wanted?: number;
   arrived?: number;
   released?: number;
   ready?: number;

@@ -78,11 +78,12 @@ function slowestOf(graph: Graph, { beganAt, now }: Period): Status["slowest"] {
   }
   let slowest: Status["slowest"] = null;
   for (const service of graph.services.values()) {
-    const { id, step, milestones, queues, dependents } = service;
+    const { id, step, milestones: { wanted, arrived = now, released }, queues } = service;
     const after = [...queues.values()].flatMap((queue) => queue.after.map(readyAt));
-    const isMissed = dependents.size > 0 && milestones.arrived === undefined;
-    const start = step !== undefined ? opensAt[step]! : milestones.released ?? (isMissed ? beganAt : now);
-    const ms = Math.round(readyAt(service) - after.reduce((latest, time) => Math.max(latest, time), start));
+    const clearAt = after.reduce((latest, time) => Math.max(latest, time), opensAt[step ?? 0]!);
+    const lateness = Math.min(arrived, readyAt(service)) - Math.max(wanted ?? now, clearAt);
+    const start = step !== undefined ? clearAt : (released ?? readyAt(service)) - Math.max(0, lateness);
+    const ms = Math.round(readyAt(service) - start);
     if (ms > (slowest?.ms ?? 0)) slowest = { id, ms };
   }
   return slowest;

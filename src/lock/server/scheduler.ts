@@ -3,13 +3,14 @@ import type { Obstacle, Stage, Standing } from "../messages.ts";
 import { findCycle } from "./cycle.ts";
 import { Graph } from "./graph.ts";
 import { Journal } from "./journal.ts";
+import { Memos } from "./memos.ts";
 import type { Applicant, Member, Queue, Service } from "./model.ts";
 import type { ServerPlan } from "./order.ts";
 import { Places } from "./places.ts";
 import { Readiness } from "./readiness.ts";
 
 export interface SchedulerHooks {
-  /** A report that others depend on has come to stand. */
+  /** A report that others depend on has come to stand, or ceased to. */
   standingChanged(): void;
   jobsChanged(): void;
   /** Time alone has moved something. */
@@ -20,6 +21,7 @@ export interface SchedulerHooks {
 export class Scheduler {
   readonly graph: Graph;
   readonly journal: Journal;
+  readonly memos: Memos;
   /** Clients that wait and are not ignored. */
   owed = 0;
   readonly #name: string;
@@ -34,6 +36,7 @@ export class Scheduler {
     this.#hooks = hooks;
     this.graph = new Graph(plan, clock);
     this.journal = new Journal(this.graph, clock);
+    this.memos = new Memos(this.graph);
     for (const [id, limit] of plan.concurrency) {
       const service = this.graph.service(id);
       service.places = new Places(limit, clock, () => {
@@ -59,6 +62,7 @@ export class Scheduler {
       service.readiness.recall(job);
       for (const instance of job.instances) service.readiness.finish(instance);
       this.#review(service);
+      this.graph.retire(service);
     }
   }
 
@@ -82,7 +86,7 @@ export class Scheduler {
     this.journal.arrived(member.queue);
     if (applicant.place) service.places?.recall(member.instance, applicant.place);
     // An id that speaks for itself needs nobody's word.
-    if (member.extended) service.readiness.presumed = false;
+    if (member.extended) this.#presume(service, false);
     this.#setStage(member, applicant.stage);
     this.#review(service);
     if (member.round === this.round) this.#hear(member.queue, applicant);
@@ -129,22 +133,34 @@ export class Scheduler {
       service.changedAt = this.#clock.now();
       this.graph.setReady(service, false);
     }
+    this.#standingChanged();
     this.#hooks.jobsChanged();
   }
 
-  /** A client that had been released shows which of its dependencies need never report again. */
+  /** A client of an earlier server shows which of its dependencies need never report again. */
   #hear(queue: Queue, { stage, round, standing }: Applicant): void {
     const wasReleasedByAppAep = round === undefined && stage !== "waiting";
     for (const service of wasReleasedByAppAep ? this.graph.dependencies(queue) : []) {
-      if (service.milestones.arrived === undefined) service.readiness.presumed = true;
+      if (service.milestones.arrived === undefined) this.#presume(service, true);
       this.#review(service);
     }
     for (const memo of standing) {
       const service = this.graph.services.get(memo.id);
       if (service === undefined || !this.graph.dependsOn(queue, service) || !service.readiness.recall(memo)) continue;
+      this.#standingChanged();
       this.#review(service);
-      this.#hooks.standingChanged();
     }
+  }
+
+  #presume({ readiness }: Service, isPresumed: boolean): void {
+    if (readiness.presumed === isPresumed) return;
+    readiness.presumed = isPresumed;
+    this.#standingChanged();
+  }
+
+  #standingChanged(): void {
+    this.memos.expire();
+    this.#hooks.standingChanged();
   }
 
   #setStage(member: Member, stage: Stage): void {
@@ -174,7 +190,7 @@ export class Scheduler {
     if (!extended) service.reportedByAppAep = true;
     else if (readiness.finish(instance)) this.#hooks.jobsChanged();
     const matters = service.step !== undefined || service.dependents.size > 0;
-    if (readiness.stand(instance) && matters) this.#hooks.standingChanged();
+    if (readiness.stand(instance) && matters) this.#standingChanged();
   }
 
   /** Passes a change of an id's readiness on to those who wait for it. */

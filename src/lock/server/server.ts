@@ -6,12 +6,13 @@ import { announcesExtensions, EXTENSIONS, type Peer, type Received, type ServerM
 import { STAGES, type Standing } from "../messages.ts";
 import { Deadlines } from "./deadlines.ts";
 import { idOf, readHello } from "./hello.ts";
+import { EMPTY_MEMO, type Memo } from "./memos.ts";
 import type { Member } from "./model.ts";
 import type { ServerPlan } from "./order.ts";
 import { healthOf, isComplete, statusOf } from "./report.ts";
 import { Scheduler } from "./scheduler.ts";
 
-/** This many released clients hear of a finished job at once. The others do with their next heartbeat. */
+/** This many clients hear of a finished job at once. The others do with their next heartbeat. */
 const PROMPT_WITNESSES = 32;
 
 export interface ServerHost {
@@ -33,8 +34,9 @@ export interface Session {
   member?: Member;
   /** Of two connections of one client, the one with the higher serial is the newer. */
   serial: number;
-  /** The last `wait` or `standing` that it was sent. */
-  lastNews?: string;
+  /** What it was last told to remember, and that it waits for. */
+  memo: Memo;
+  lastWait?: string;
 }
 
 /** The server's side of the protocol. It does no I/O: connections and messages are told to it. */
@@ -44,7 +46,7 @@ export class LockServer {
   readonly #scheduler: Scheduler;
   readonly #sessions = new Set<Session>();
   readonly #byInstance = new Map<string, Session>();
-  /** Released clients that have dependencies, and so can tell the next server about them. */
+  /** Clients that have dependencies, and so can tell the next server about them. */
   readonly #witnesses = new Set<Session>();
   readonly #awaitingCompletion = new Set<Session>();
   readonly #helloDue: Deadlines<Session>;
@@ -74,7 +76,7 @@ export class LockServer {
 
   /** Greets a new connection. Undefined when there is no room for it. */
   connected(peer: Peer<ServerMessage>, challenge?: string): Session | undefined {
-    const session: Session = { peer, serial: 0 };
+    const session: Session = { peer, serial: 0, memo: EMPTY_MEMO };
     if (this.#sessions.size >= MAX_CONNECTIONS && !this.makeRoom()) {
       this.complain(session, `is turned away: there are ${MAX_CONNECTIONS} connections`);
       peer.close();
@@ -149,8 +151,9 @@ export class LockServer {
       session.peer.send({ event: "pong" });
       this.#sendNews(session);
     } else if (message.event === "status") {
-      session.peer.send({ event: "status_report", status: statusOf(this.#scheduler, this.#host.clock.now()) });
-      if (message.wait === true) this.#awaitingCompletion.add(session);
+      const status = statusOf(this.#scheduler, this.#host.clock.now());
+      session.peer.send({ event: "status_report", status });
+      if (message.wait === true && !status.done) this.#awaitingCompletion.add(session);
     }
   }
 
@@ -173,6 +176,7 @@ export class LockServer {
     session.member = member;
     this.#byInstance.set(member.instance, session);
     this.#welcome(session, extended ? "aep" : "App::aep");
+    if (extended && (member.queue.gate || member.queue.after.length > 0)) this.#witnesses.add(session);
     this.#scheduler.admit(member, applicant);
     this.#acknowledge(session);
   }
@@ -197,26 +201,27 @@ export class LockServer {
   #release(session: Session): void {
     const { extended, queue, round } = session.member!;
     if (!extended) return session.peer.send({ event: "run" });
-    const standing = this.#scheduler.graph.memo(queue);
-    session.lastNews = JSON.stringify({ event: "standing", standing });
-    session.peer.send({ event: "run", round, standing });
-    if (queue.gate || queue.after.length > 0) this.#witnesses.add(session);
+    session.memo = this.#scheduler.memos.of(queue);
+    session.lastWait = undefined;
+    session.peer.send({ event: "run", round, standing: session.memo.standing });
   }
 
-  /** Tells a waiting client what it waits for, and a released one what to remember, unless it knows. */
+  /** Tells a client what to remember and what it waits for, unless it knows. */
   #sendNews(session: Session): void {
-    const { member } = session;
+    const { member, peer } = session;
     if (!member?.extended) return;
-    const { queue, stage } = member;
-    const isWitness = stage !== "waiting" && (Boolean(queue.gate) || queue.after.length > 0);
-    if (isWitness) this.#witnesses.add(session);
-    else if (stage !== "waiting") return;
-    const news: ServerMessage = isWitness
-      ? { event: "standing", standing: this.#scheduler.graph.memo(queue) }
-      : { event: "wait", ...this.#scheduler.obstacle(queue) };
-    const text = JSON.stringify(news);
-    if (text !== session.lastNews) session.peer.send(news);
-    session.lastNews = text;
+    const scheduler = this.#scheduler;
+    const isWaiting = member.stage === "waiting";
+    const memo = scheduler.memos.of(member.queue);
+    if (memo.text !== session.memo.text) {
+      peer.send({ event: "standing", round: isWaiting ? scheduler.round : member.round, standing: memo.standing });
+    }
+    session.memo = memo;
+    if (!isWaiting) return;
+    const obstacle = scheduler.obstacle(member.queue);
+    const text = JSON.stringify(obstacle);
+    if (text !== session.lastWait) peer.send({ event: "wait", ...obstacle });
+    session.lastWait = text;
   }
 
   #drop(session: Session, keepPlaceMs: number): void {

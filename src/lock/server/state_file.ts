@@ -55,8 +55,8 @@ export class StateFile {
   }
 
   #parse(text: string): Jobs {
-    // As `touch` leaves it, for a bind mount.
-    if (text === "") return [];
+    // As `touch` or `echo` leaves it, for a bind mount.
+    if (text.trim() === "") return [];
     const { format, version, order, finished } = parseMessage(text) ?? {};
     if (format !== FORMAT) throw this.#refusal("is damaged, or is not a state file of aep's");
     if (version !== VERSION) {

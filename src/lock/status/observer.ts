@@ -4,7 +4,7 @@ import { type Access, converse, type Speaker } from "../client/conversation.ts";
 import { describeEndpoint } from "../client/dial.ts";
 import { Heartbeat } from "../client/heartbeat.ts";
 import { Alarm, REAL_CLOCK } from "../clock.ts";
-import { announcesExtensions, type ClientMessage, EXTENSIONS, type Peer, type Received } from "../messages.ts";
+import { announcesExtensions, type ClientMessage, EXTENSIONS, type Peer, type Received, textOf } from "../messages.ts";
 import type { Status } from "./model.ts";
 import { readHealth, readStatus } from "./read.ts";
 
@@ -60,7 +60,7 @@ class Observer implements Speaker {
     const link = this.#link!;
     link.heartbeat.heard();
     if (message.event === "refused") {
-      this.outcome.reject(new Failure(`cannot use the lock server at ${link.peer.name}: ${message.reason}`));
+      this.outcome.reject(new Failure(`cannot use the lock server at ${link.peer.name}: ${textOf(message.reason)}`));
     } else if (message.event === "hello") {
       const extended = announcesExtensions(message);
       link.heartbeat.greeted(extended);

@@ -1,5 +1,5 @@
 // Checks what a server says of itself before it is shown.
-import { isRecord, type Received } from "../messages.ts";
+import { isRecord, type Received, textOf } from "../messages.ts";
 import type { IdStatus, Status } from "./model.ts";
 
 export function readStatus(value: unknown): Status | undefined {
@@ -28,7 +28,7 @@ function isIdStatus(value: unknown): boolean {
 
 function bareStatus(id: unknown, state: "ready" | "waiting"): IdStatus {
   return {
-    id: typeof id === "string" ? id : JSON.stringify(id),
+    id: textOf(id),
     state,
     for_ms: null,
     step: null,

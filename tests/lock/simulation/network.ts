@@ -36,6 +36,7 @@ export class Connection {
   #up = new Pipe(this, (packet) => this.#reachServer(packet));
   #down = new Pipe(this, (packet) => this.#reachClient(packet));
   #session;
+  #knownAtLastPong = [];
 
   readonly clientEnd = {
     name: "server",
@@ -51,8 +52,7 @@ export class Connection {
       name: process.name,
       send: (message) => {
         if (!this.atServer) return;
-        const known = message.event === "run" ? world.oracle.released(process) : undefined;
-        this.#down.push({ message, known });
+        this.#down.push({ message, known: this.#knownWith(message) });
       },
       close: () => {
         if (this.atServer) world.oracle.lost(this, "silence");
@@ -70,6 +70,16 @@ export class Connection {
   reset() {
     this.#up.push(END);
     this.#down.push(END);
+  }
+
+  /** The reports that a client must be able to show once it has this message. News may follow a pong. */
+  #knownWith({ event }) {
+    const { oracle } = this.world;
+    if (event === "run") return oracle.released(this.process);
+    if (event !== "pong") return [];
+    const known = this.#knownAtLastPong;
+    this.#knownAtLastPong = oracle.knownFor(this.process);
+    return known;
   }
 
   #reachServer(packet) {

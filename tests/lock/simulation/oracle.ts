@@ -56,12 +56,17 @@ export class Oracle {
       const facts = this.#facts.get(other);
       facts.lostPlace = other !== process && (facts.lostPlace || facts.keptUntil <= this.#now());
     }
-    if (process.app.kind === "App::aep") return [];
-    return [...this.#known].filter(({ app }) => dependencies.includes(app.id));
+    return this.knownFor(process);
   }
 
-  toldToRun(process, known) {
-    Object.assign(this.#facts.get(process), { permits: 1, witnessed: known });
+  knownFor({ app: { kind, dependencies } }) {
+    return kind === "App::aep" ? [] : [...this.#known].filter(({ app }) => dependencies.includes(app.id));
+  }
+
+  told(process, { event }, known) {
+    const facts = this.#facts.get(process);
+    if (event === "run") facts.permits = 1;
+    facts.witnessed.push(...known);
   }
 
   changes(process, stage: string) {
@@ -80,7 +85,7 @@ export class Oracle {
     if (others.length >= limit) throw new Error(`concurrency: ${process.name} overlaps ${others[0].name}`);
   }
 
-  /** Whether its report has survived: in the server, in the state file, or with a client that was released on it. */
+  /** Whether its report has survived: in the server, in the state file, or with a client that depends on it. */
   isRemembered(process) {
     return this.#known.has(process) ||
       this.#facts.entries().some(([witness, { witnessed }]) => witness.alive && witnessed.includes(process));

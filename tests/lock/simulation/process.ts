@@ -26,7 +26,7 @@ export class Process {
   }
 
   receive(message, known) {
-    if (known) this.world.oracle.toldToRun(this, known);
+    this.world.oracle.told(this, message, known);
     if (this.#client) this.#client.receive(message);
     else if (message.event === "run") this.#start();
   }
