@@ -39,8 +39,11 @@ export async function compileRuntime(target: Target, folder: string): Promise<Ru
   try {
     await runTool([Deno.execPath(), "compile", ...flags, "scripts/launcher/boot.js"], COMPILE_TIMEOUT_MS);
   } catch (cause) {
-    const [reason] = String((cause as Failure).message).replace(/^.*?failed: (error: )?/, "").split("\n");
-    throw new Failure(`deno compile failed: ${reason}`, { cause });
+    const { message, details } = cause as Failure;
+    // Deno numbers its causes, and the last one is the root.
+    const reason = details.findLast((line) => /^\s+\d+: /.test(line)) ?? message;
+    const action = details.some((line) => line.startsWith("Download ")) ? "cannot download its runtime" : "failed";
+    throw new Failure(`deno compile ${action}: ${reason.replace(/^.*?: (error: )?/, "")}`, { cause });
   }
   return { path, args: ["aep"] };
 }

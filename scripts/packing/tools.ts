@@ -6,7 +6,12 @@ export const ROOT = fileURLToPath(new URL("../..", import.meta.url)).replace(/\/
 /** Runs a program in the project's folder and gives its output. */
 export async function runTool(argv: readonly string[], timeoutMs = 600_000): Promise<string> {
   const [program, ...args] = argv;
-  const options = { args, cwd: ROOT, env: { NO_COLOR: "1" }, signal: AbortSignal.timeout(timeoutMs) };
+  const options = {
+    args,
+    cwd: ROOT,
+    env: { NO_COLOR: "1", RUST_BACKTRACE: "0" },
+    signal: AbortSignal.timeout(timeoutMs),
+  };
   let result: Deno.CommandOutput;
   try {
     result = await new Deno.Command(program!, options).output();
