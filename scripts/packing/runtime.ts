@@ -42,7 +42,9 @@ export async function compileRuntime(target: Target, folder: string): Promise<Ru
     const { message, details } = cause as Failure;
     // Deno numbers its causes, and the last one is the root.
     const reason = details.findLast((line) => /^\s+\d+: /.test(line)) ?? message;
-    const action = details.some((line) => line.startsWith("Download ")) ? "cannot download its runtime" : "failed";
+    const action = details.some((line) => line.includes("error sending request"))
+      ? "cannot download its runtime"
+      : "failed";
     throw new Failure(`deno compile ${action}: ${reason.replace(/^.*?: (error: )?/, "")}`, { cause });
   }
   return { path, args: ["aep"] };
