@@ -1,7 +1,7 @@
 // From a Docker event to the new file, against an engine that replays a fleet of web servers.
 import { delay } from "../../src/base/time.ts";
 import { recordedFleet, ReplayEngine } from "../../tests/support/replay_engine.ts";
-import { type BenchContext, medians, memoryOf, type Row, wallTime } from "./harness.ts";
+import { type BenchContext, medians, privateMemory, type Row, wallTime } from "./harness.ts";
 
 const EXAMPLE_TEMPLATE = `${import.meta.dirname}/../../examples/proxy/config/sites.tmpl`;
 const SIZES = [{ containers: 200, rounds: 9 }, { containers: 2000, rounds: 2 }];
@@ -39,9 +39,9 @@ async function measureFleet(context: BenchContext, size: number, rounds: number)
     goal: { atMost: MAX_CALLS },
   }, {
     figure: `Private memory of aep gen, ${size} containers`,
-    value: memoryOf(ours.child.pid, "RssAnon"),
+    value: privateMemory(ours.child.pid),
     unit: "MB",
-    baseline: theirs && { name: "docker-gen", value: memoryOf(theirs.child.pid, "RssAnon") },
+    baseline: theirs && { name: "docker-gen", value: privateMemory(theirs.child.pid) },
   }];
 }
 

@@ -24,7 +24,8 @@ export function parseFilters(texts: readonly string[]): Filters {
 /** The switches only fill in what the filters leave open. */
 export function filtersOf({ filters, onlyExposed, onlyPublished, includeStopped }: Selection): Filters {
   const defaults = new Map([["status", includeStopped ? STATUSES : ["running"]]]);
-  if (onlyPublished || onlyExposed) defaults.set(onlyPublished ? "publish" : "expose", [ANY_PORT]);
+  if (onlyPublished && !filters.has("publish")) defaults.set("publish", [ANY_PORT]);
+  else if (onlyExposed) defaults.set("expose", [ANY_PORT]);
   return new Map([...defaults, ...filters]);
 }
 

@@ -79,7 +79,9 @@ function parseToml(source: string, path: string): Table {
     if (!(error instanceof TomlError)) throw error;
     // The rest of the message shows the lines around, which may hold a secret.
     const problem = error.message.split("\n", 1)[0]!.replace(/^Invalid TOML document: /, "");
-    throw new Failure(`${path} line ${error.line}: not TOML: ${problem}`);
+    const isTypeset = /[\u00a0\u2018\u2019\u201c\u201d]/.test(source.split("\n")[error.line - 1] ?? "");
+    const advice = isTypeset ? "; replace its no-break spaces and curly quotes with plain ones" : "";
+    throw new Failure(`${path} line ${error.line}: not TOML: ${problem}${advice}`);
   }
 }
 

@@ -1,7 +1,7 @@
 // The line of a key in a valid TOML document, which the parser does not tell.
 
 /** Whatever could hide or fake a key is matched whole: comments and the four kinds of string. */
-const TOKEN = /#.*|"""(?:\\[^]|[^\\])*?"{3,5}|'''[^]*?'{3,5}|"(?:\\.|[^"\\])*"|'[^']*'|[\w-]+|[^ \t]/g;
+const TOKEN = /#.*|"""(?:\\[^]|[^\\])*?"{3,5}|'''[^]*?'{3,5}|"(?:\\.|[^"\\])*"|'[^']*'|[\w-]+|[^ \t\r]/g;
 
 export class KeyLines {
   /** By path, in which a block's number follows its table's name. */
