@@ -1,4 +1,4 @@
-import { type BenchContext, median, medians, type Row, wallTime } from "./harness.ts";
+import { type BenchContext, freePort, median, medians, type Row, wallTime } from "./harness.ts";
 
 /** When the port opens, counted from the first failed try. They are spread evenly over a poller's second. */
 const OPENING_MS = [100, 300, 500, 700, 900, 1100, 1300, 1500, 1700, 1900];
@@ -33,15 +33,14 @@ async function measureWait({ aep, peers: { dockerize } }: BenchContext): Promise
 }
 
 async function portToCommand(argvFor: (port: number) => string[], openingMs: number): Promise<number> {
-  const spare = Deno.listen({ hostname: "127.0.0.1", port: 0 });
-  spare.close();
-  const [program, ...args] = argvFor(spare.addr.port);
+  const port = freePort();
+  const [program, ...args] = argvFor(port);
   const child = new Deno.Command(program!, { args, stdout: "piped", stderr: "piped" }).spawn();
   // Some tools say nothing while they wait, so their start has to stand for their first try.
   const pause = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
   await Promise.race([child.stderr.getReader().read(), pause(200)]);
   await pause(openingMs);
-  using _listener = Deno.listen({ ...spare.addr, transport: "tcp" });
+  using _listener = Deno.listen({ hostname: "127.0.0.1", port });
   const openedAt = performance.now();
   await child.stdout.getReader().read();
   const elapsed = performance.now() - openedAt;

@@ -2,10 +2,10 @@
 import { untilAborted } from "../base/time.ts";
 import { type Family, NameQuery } from "../process/resolver.ts";
 
-/** The runtime has 32 threads at the least, and signals and files need some of them. */
-const MAX_RUNNING = 24;
+/** The runtime has 32 threads at the least, and signals, files and the lock need some of them. */
+const MAX_RUNNING = 20;
 /** A name that is being looked up already gets another thread only from these, which leaves room for other names. */
-const MAX_RUNNING_FOR_REPEAT = 12;
+const MAX_RUNNING_FOR_REPEAT = 10;
 
 /** One entry for each lookup under way. A lookup cannot be cancelled, so it may outlast whoever asked. */
 const running: string[] = [];

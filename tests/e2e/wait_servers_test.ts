@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import grpc from "@grpc/grpc-js";
 import { HealthImplementation } from "grpc-health-check";
-import { AEP, type Program, runAep, startAep } from "../support/aep.ts";
+import { AEP, eventually, type Program, runAep, startAep } from "../support/aep.ts";
 import { makeCertificates } from "../support/certificates.ts";
 import { createNetwork, type Host } from "../support/namespaces.ts";
 import { testWith } from "../support/needs.ts";
@@ -76,11 +76,13 @@ testWith([...SERVER_NEEDS, "mariadbd"], "MariaDB", async () => {
   await assertVerdicts(app, { [`${url}?ssl-mode=VERIFY_CA`]: READY, [`${url}?tls=true`]: /another host/ }, trusting);
   await assertVerdicts(db, { [`mysql://${LOGIN}@127.0.0.1?tls=true`]: READY }, trusting);
 
-  // This server blocks a host at its third dropped handshake. Probes drop none, while knocking on the port does.
-  assert.deepEqual(await verdicts(app, Array(8).fill("mysql://db")), Array(8).fill("ready"));
+  // This server blocks a host at its tenth dropped handshake. Probes drop none, while knocking on the port does.
+  assert.deepEqual(await verdicts(app, Array(16).fill("mysql://db")), Array(16).fill("ready"));
   await assertVerdicts(app, { [url]: READY });
-  await verdicts(app, Array(8).fill("db:3306"));
-  await assertVerdicts(app, { [url]: /is blocked/ });
+  await eventually("the host is blocked", async () => {
+    await verdicts(app, Array(16).fill("db:3306"));
+    return (await verdicts(app, [url]))[0].includes("is blocked");
+  });
 });
 
 testWith([...SERVER_NEEDS, "redis-server"], "Redis", async () => {

@@ -97,6 +97,7 @@ Deno.test("TLS and database code loads only when a server is there to use it on"
     await piecesOf(...["postgres", "mysql", "rediss", "amqps"].map((name) => `${name}://u:p@${closed}`)),
     heavy,
   );
+  assert.doesNotMatch(await piecesOf(server.address, "file:///"), /net.(pem|header|lookup|http)|files.(read|text)/);
   assert.match(await piecesOf(`https://${server.address}`), heavy);
 });
 

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { BadValue } from "../../src/base/failure.ts";
-import { parseHeaderOption } from "../../src/net/headers.ts";
+import { parseHeaderOption } from "../../src/net/header_option.ts";
 import { scratchFolder } from "../support/scratch.ts";
 
 Deno.test("a header is split at its first colon and trimmed", () => {

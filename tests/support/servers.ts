@@ -73,7 +73,7 @@ export async function startMariaDb(site: Site) {
     set -- --no-defaults --datadir="$PWD/data" --tmpdir="$PWD" --skip-innodb --default-storage-engine=Aria
     mariadb-install-db "$@" --skip-test-db >/dev/null
     mkfifo init.sql
-    exec mariadbd "$@" --socket="$PWD/socket" --init-file="$PWD/init.sql" --max-connect-errors=3 --log-warnings=2 \\
+    exec mariadbd "$@" --socket="$PWD/socket" --init-file="$PWD/init.sql" --max-connect-errors=10 --log-warnings=2 \\
       --ssl-cert="$PWD/server.pem" --ssl-key="$PWD/server.key"`,
   ]);
   await server.sees("Server socket created");

@@ -2,7 +2,7 @@ import { formatDuration } from "../../base/duration.ts";
 import { BadValue } from "../../base/failure.ts";
 import { after } from "../../base/time.ts";
 import { type FileRole, readFailure } from "../../files/read.ts";
-import { parseHeaderOption } from "../../net/headers.ts";
+import { parseHeaderOption } from "../../net/header_option.ts";
 import { HttpClient } from "../../net/http_client.ts";
 import { parseUrl, type Url } from "../../net/url.ts";
 import { ENV_FILES } from "../../options/table/files.ts";
@@ -17,7 +17,7 @@ export async function downloadEnvFile(
 ): Promise<Uint8Array> {
   const url = settings.parse(ENV_FILES.source, parseHttpUrl)!;
   const headers = settings.parseEach(ENV_FILES.headers, parseHeaderOption);
-  using client = new HttpClient({ tls: tlsOptionsOf(settings, environment), proxyVariables: environment });
+  using client = new HttpClient({ tls: await tlsOptionsOf(settings, environment), proxyVariables: environment });
   const timeout = settings.get(WAIT.timeout) || Infinity;
   const deadline = new AbortController();
   const cancel = after(timeout, () => {

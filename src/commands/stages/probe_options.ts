@@ -1,5 +1,6 @@
 import { BadValue } from "../../base/failure.ts";
-import { type Header, isNamed, parseHeaderOption } from "../../net/headers.ts";
+import type { Header } from "../../net/headers.ts";
+import type { Settings } from "../../options/settings.ts";
 import { HTTP } from "../../options/table/waits.ts";
 import type { ProbeOptions } from "../../probes/probe.ts";
 import type { Manner, StageContext } from "./context.ts";
@@ -9,16 +10,15 @@ const FILE_HOST = { entrypoint: undefined, jwilder: "ignored", powerman: "failur
 
 /** The HTTP and TLS options, checked. */
 export async function probeOptionsOf({ settings, environment, manner }: StageContext): Promise<ProbeOptions> {
-  const headers = settings.parseEach(HTTP.headers, (text) => parseHeader(text, manner));
+  const headers = settings.has(HTTP.headers) ? await headersOf(settings, manner) : [];
   const body = settings.has(HTTP.body)
     ? settings.parse(HTTP.body, (await import("../../probes/body_pattern.ts")).parseBodyPattern)
     : undefined;
   return {
     environment,
-    tls: tlsOptionsOf(settings, environment),
+    tls: await tlsOptionsOf(settings, environment),
     http: {
-      // In both dockerizes a Host header has no effect.
-      headers: headers.filter((header) => manner === "entrypoint" || !isNamed(header, "Host")),
+      headers,
       statusCodes: settings.get(HTTP.statusCodes),
       skipRedirect: settings.get(HTTP.skipRedirect),
       body,
@@ -27,8 +27,13 @@ export async function probeOptionsOf({ settings, environment, manner }: StageCon
   };
 }
 
-function parseHeader(text: string, manner: Manner): Header {
-  const header = parseHeaderOption(text);
-  if (manner === "powerman" && header[1] === "") throw new BadValue("expected a value after the colon");
-  return header;
+async function headersOf(settings: Settings, manner: Manner): Promise<Header[]> {
+  const { parseHeaderOption } = await import("../../net/header_option.ts");
+  const headers = settings.parseEach(HTTP.headers, (text) => {
+    const header = parseHeaderOption(text);
+    if (manner === "powerman" && header[1] === "") throw new BadValue("expected a value after the colon");
+    return header;
+  });
+  // In both dockerizes a Host header has no effect.
+  return headers.filter(([name]) => manner === "entrypoint" || name.toLowerCase() !== "host");
 }

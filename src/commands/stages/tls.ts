@@ -1,16 +1,16 @@
 import type { Environment } from "../../base/environment.ts";
 import { ExitCode, Failure } from "../../base/failure.ts";
-import { readCertificates } from "../../net/pem.ts";
 import type { TlsOptions } from "../../net/tls_options.ts";
 import type { Settings } from "../../options/settings.ts";
 import { TLS } from "../../options/table/waits.ts";
 
-export function tlsOptionsOf(settings: Settings, environment: Environment): TlsOptions {
+export async function tlsOptionsOf(settings: Settings, environment: Environment): Promise<TlsOptions> {
   const caFile = settings.get(TLS.caFile);
   const skipVerify = settings.get(TLS.skipVerify);
+  if (caFile === undefined) return { environment, skipVerify };
+  const { readCertificates } = await import("../../net/pem.ts");
   try {
-    const extraRoots = caFile === undefined ? [] : readCertificates(caFile, "--cacert file");
-    return { environment, extraRoots, skipVerify };
+    return { environment, skipVerify, extraRoots: readCertificates(caFile, "--cacert file") };
   } catch (error) {
     throw error instanceof Failure ? new Failure(error.message, { exitCode: ExitCode.usage, cause: error }) : error;
   }

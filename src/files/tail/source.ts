@@ -1,5 +1,5 @@
 import { syscall } from "../../process/libc.ts";
-import { descriptorPath } from "./descriptor.ts";
+import { descriptorPath, endOfHole } from "./descriptor.ts";
 import { LineBuffer } from "./lines.ts";
 
 /** Enough to hold a few lines, and with them a time or a counter. */
@@ -100,6 +100,8 @@ export class Source {
     let zeros = 0;
     while (zeros < fresh.length && fresh[zeros] === 0) zeros++;
     this.#mayBeInHole = zeros === fresh.length;
+    // The hole is as large as all that was ever logged. Only zeros are skipped, so the landmark stays true.
+    if (this.#mayBeInHole && zeros >= LANDMARK_BYTES) this.#offset = endOfHole(this.descriptor, this.#offset);
     fresh.copyWithin(0, zeros);
     return fresh.length - zeros;
   }

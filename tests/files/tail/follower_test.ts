@@ -46,6 +46,15 @@ Deno.test("the zeros that a writer leaves after a truncation are not passed on",
   assert.equal(log.look(), "new\0line\n");
 });
 
+Deno.test("a hole of many gigabytes is stepped over, not read", () => {
+  using log = following("old\n");
+  using writer = Deno.openSync(log.path, { write: true, truncate: true });
+  writer.seekSync(2 ** 36 + 5, Deno.SeekMode.Start);
+  writer.writeSync(Buffer.from("new\n"));
+  const reads = Array.from({ length: 4 }, () => log.follower.read()?.map(({ bytes }) => `${Buffer.from(bytes)}`));
+  assert.equal(reads.flat().join(""), "new\n");
+});
+
 Deno.test("a renamed file is still read, and not again when it gets its name back", () => {
   using log = following("");
   renameSync(log.path, `${log.path}.1`);
