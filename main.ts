@@ -1,6 +1,5 @@
 import { Failure, reasonOf, Stopped } from "./src/base/failure.ts";
 import { log } from "./src/base/log.ts";
-import * as entrypoint from "./src/commands/entrypoint.ts";
 import type { Invocation } from "./src/commands/invocation.ts";
 import { inheritedState, isStaticFile, startWords } from "./src/process/inherited.ts";
 import { useBuiltInNameService } from "./src/process/name_service.ts";
@@ -21,7 +20,7 @@ async function main(): Promise<number> {
   const { name, args, environment } = startWords();
   const implied = SUBCOMMAND_BY_FILE_NAME.get(name);
   const load = SUBCOMMANDS.get(implied ?? args[0]);
-  if (!load) return await entrypoint.run({ args, environment });
+  if (!load) return await (await import("./src/commands/entrypoint.ts")).run({ args, environment });
 
   const outcome = (await load()).run({ args: implied ? args : args.slice(1), environment });
   // Docker reserves a health check's other codes.

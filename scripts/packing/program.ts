@@ -18,6 +18,9 @@ interface Piece {
   name: string;
   text: string;
   isMain: boolean;
+  /** The files of the pieces that it imports at once, and of those that it imports on demand. */
+  needs: string[];
+  mayNeed: string[];
 }
 
 const encoder = new TextEncoder();
@@ -28,23 +31,53 @@ export async function bundleProgram(entry: string): Promise<Program> {
   refuseLateExports(metafile);
   const outputs = new Map(Object.entries(metafile.outputs).map(([path, output]) => [basename(path), output]));
   const pieces = outputFiles.map(({ path, text }): Piece => {
-    const { entryPoint, inputs } = outputs.get(basename(path))!;
+    const { entryPoint, inputs, imports } = outputs.get(basename(path))!;
     const name = label(entryPoint ?? Object.keys(inputs).at(-1) ?? "helpers", packages);
-    return { file: basename(path), name, text, isMain: !!entryPoint && resolve(ROOT, entryPoint) === entry };
+    const imported = (how: esbuild.ImportKind): string[] =>
+      imports.filter(({ kind, external }) => kind === how && !external).map(({ path }) => basename(path));
+    return {
+      file: basename(path),
+      name,
+      text,
+      isMain: !!entryPoint && resolve(ROOT, entryPoint) === entry,
+      needs: imported("import-statement"),
+      mayNeed: imported("dynamic-import"),
+    };
   });
   // esbuild's own names are hashes of paths, which differ from machine to machine.
   pieces.sort((a, b) => Number(b.isMain) - Number(a.isMain) || Number(a.name > b.name) - Number(a.name < b.name));
 
-  const numbers = new Map(pieces.map(({ file }, number) => [file, number]));
-  const bodies = pieces.map((piece) => encoder.encode(asFunction(piece, numbers)));
-  let offset = 0;
-  const index = bodies.map(({ length }, number) => [(offset += length) - length, length, pieces[number]!.name]);
+  const bodies = texts(pieces).map((text) => encoder.encode(text));
+  const starts = [0];
+  for (const { length } of bodies) starts.push(starts.at(-1)! + length);
   const loaderFunction = (await minify("loader.js")).replace(/^export default/, "");
-  const loader = encoder.encode(`(${loaderFunction}).bind(null,JSON.parse(${JSON.stringify(JSON.stringify(index))}))`);
+  const loader = encoder.encode(`(${loaderFunction}).bind(null,[${starts}])`);
 
   const bundled = [...outputs.values()].flatMap(({ inputs }) => Object.keys(inputs));
   const used = new Set(bundled.flatMap((path) => packageHolding(resolve(ROOT, path), packages) ?? []));
   return { bytes: concatBytes([loader, ...bodies]), loaderSize: loader.length, packages: [...used] };
+}
+
+/**
+ * What the loader evaluates for each piece. Every evaluation has a fixed cost, so the text of main.ts and of each command
+ * also holds the pieces that it needs at once.
+ */
+function texts(pieces: readonly Piece[]): string[] {
+  const numbers = new Map(pieces.map(({ file }, number) => [file, number]));
+  const members = pieces.map((piece, number) =>
+    `${number}:[${JSON.stringify(piece.name)},${asFunction(piece, numbers)}]`
+  );
+  function withNeeds(first: number): Set<number> {
+    const all = new Set([first]);
+    for (const number of all) for (const file of pieces[number]!.needs) all.add(numbers.get(file)!);
+    return all;
+  }
+  const main = withNeeds(0);
+  return pieces.map(({ file }, number) => {
+    const isCommand = pieces[0]!.mayNeed.includes(file) && !main.has(number);
+    const held = number === 0 ? main : isCommand ? withNeeds(number).difference(main) : [number];
+    return `({${Array.from(held, (each) => members[each])}})`;
+  });
 }
 
 /** One of the scripts that run before the program. */

@@ -1,4 +1,4 @@
-import { syscall } from "./libc.ts";
+import { addressOf, syscall } from "./libc.ts";
 import { Signal } from "./signal_numbers.ts";
 
 export const SIGNAL_SET_BYTES = 8;
@@ -14,9 +14,10 @@ export function signalAction(handler: bigint): BigUint64Array {
 /** Each signal's handler: `SIG_DFL`, `SIG_IGN` or an address. */
 export function currentHandlers(): Map<number, bigint> {
   const action = signalAction(SIG_DFL);
+  const address = addressOf(action);
   const handlers = new Map<number, bigint>();
   for (let signal = 1; signal <= Signal.RTMAX; signal++) {
-    if (syscall("rt_sigaction", signal, 0, action, SIGNAL_SET_BYTES) === 0) handlers.set(signal, action[0]!);
+    if (syscall("rt_sigaction", signal, 0, address, SIGNAL_SET_BYTES) === 0) handlers.set(signal, action[0]!);
   }
   return handlers;
 }
