@@ -1,4 +1,5 @@
 import { Failure, reasonOf } from "../base/failure.ts";
+import { log } from "../base/log.ts";
 import { optionsOf } from "../options/option.ts";
 import { readSettings } from "../options/read.ts";
 import type { Settings } from "../options/settings.ts";
@@ -28,6 +29,7 @@ export async function run({ args, environment }: Invocation): Promise<number> {
 
   settings.check(optionsOf(ENTRYPOINT));
   if (!hasWork(settings)) return (await import("./inspect.ts")).answerIdleness(settings);
+  warnOfForgottenClient(settings);
   return await runPipeline({ settings, environment, manner: "entrypoint" });
 }
 
@@ -42,6 +44,13 @@ function hasWork(settings: Settings): boolean {
   ];
   return settings.operands.length > 0 || settings.get(LOCK_SERVER.enabled) || settings.get(LOCK_CLIENT.enabled) ||
     [...stages, WAIT.targets, WAIT.list, TAILS.stdout, TAILS.stderr].some((option) => settings.has(option));
+}
+
+/** The app would start out of turn, and nothing would say why. */
+function warnOfForgottenClient(settings: Settings): void {
+  if (settings.has(LOCK_CLIENT.enabled) || settings.has(LOCK_SERVER.enabled)) return;
+  const stray = [LOCK_CLIENT.id, LOCK_CLIENT.after, LOCK_CLIENT.trigger].find((option) => settings.has(option));
+  if (stray) log.warn(settings.refusal(stray, "has no effect without --lock-client").message);
 }
 
 /** For when the options cannot be read. */

@@ -143,3 +143,11 @@ testWith(["zsh", "script"], "zsh completes options and choices", async () => {
     await keyboard.close();
   }
 });
+
+Deno.test("a client's options without --lock-client get a warning, unless it is switched off by name", async () => {
+  const env = { AEP_LOCK_AFTER: "db" };
+  const { code, stderr } = await runAep(["true"], { env });
+  const warning = "aep: warning: --lock-after (variable AEP_LOCK_AFTER) has no effect without --lock-client\n";
+  assert.deepEqual({ code, stderr }, { code: 0, stderr: warning });
+  assert.equal((await runAep(["--lock-client=false", "true"], { env })).stderr, "");
+});
