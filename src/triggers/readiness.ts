@@ -117,9 +117,10 @@ export class ReadinessWatcher implements CommandWatcher {
   }
 
   #fire(): void {
-    this.close();
     this.#isReady = true;
+    // First, since the next app waits for it.
     this.#options.report(this.#hasFinished ? "finished" : "ready");
+    this.close();
     const elapsed = formatDuration(performance.now() - this.#startedAt);
     log.info(`${this.#options.name} ${this.#hasFinished ? "has finished" : "is ready"}, after ${elapsed}`);
   }

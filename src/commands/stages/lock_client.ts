@@ -29,6 +29,13 @@ export async function prepareClient(context: StageContext): Promise<ClientRunner
     untilAborted(new Promise((resolve, reject) => client.ask({ resolve, reject })), signal);
   const lastWord = (): Promise<void> => untilAborted(new Promise((resolve) => client.leave(resolve)), signal);
 
+  async function takeTurn(job: Job): Promise<void> {
+    await ourTurn(signal);
+    const releasedAt = performance.now();
+    await job.prepare();
+    if (performance.now() - releasedAt > STALE_RELEASE_MS && client.canAskAgain) await ourTurn(signal);
+  }
+
   async function runCommand(job: Job): ReturnType<ClientRunner> {
     let timeout: Error | undefined;
     const watcher = new ReadinessWatcher(trigger, {
@@ -40,6 +47,7 @@ export async function prepareClient(context: StageContext): Promise<ClientRunner
       onTimeout: (failure) => job.stop(timeout = failure),
     });
     try {
+      await takeTurn(job);
       const code = await job.run(watcher);
       if (code !== 0 || watcher.isStopping) return { code, finished: false };
       if (watcher.isPending) await untilAborted(watcher.settled(), signal);
@@ -52,12 +60,8 @@ export async function prepareClient(context: StageContext): Promise<ClientRunner
     }
   }
 
-  async function runJob(job: Job): ReturnType<ClientRunner> {
-    await ourTurn(signal);
-    const releasedAt = performance.now();
-    await job.prepare();
-    if (performance.now() - releasedAt > STALE_RELEASE_MS && client.canAskAgain) await ourTurn(signal);
-    if (job.hasCommand) return await runCommand(job);
+  async function runWithoutCommand(job: Job): ReturnType<ClientRunner> {
+    await takeTurn(job);
     client.report("finished");
     await lastWord();
     return { code: await job.run(), finished: !signal.aborted };
@@ -65,7 +69,7 @@ export async function prepareClient(context: StageContext): Promise<ClientRunner
 
   return async (job) => {
     const hangUp = new AbortController();
-    const outcome = runJob(job).finally(() => hangUp.abort());
+    const outcome = (job.hasCommand ? runCommand(job) : runWithoutCommand(job)).finally(() => hangUp.abort());
     await Promise.all([converse(client, access, hangUp.signal), outcome.catch(() => {})]);
     return await outcome;
   };
