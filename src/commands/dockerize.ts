@@ -10,6 +10,7 @@ import { DIALECT } from "../options/table/files.ts";
 import { ABOUT } from "../options/table/general.ts";
 import type { Dialect } from "../template/dockerize.ts";
 import { answerAbout } from "./about.ts";
+import { leniently } from "./dockerize_leniency.ts";
 import { checkPartners } from "./dockerize_partners.ts";
 import type { Invocation } from "./invocation.ts";
 import { runPipeline } from "./pipeline.ts";
@@ -22,14 +23,15 @@ const EXIT_CODES: Record<Dialect, { usage: number; failure: number }> = {
 
 export async function run({ args, environment }: Invocation): Promise<number> {
   log.configure({ timestamps: true });
-  const settings = await readSettings(DOCKERIZE, args, environment);
+  const asTyped = await readSettings(DOCKERIZE, args, environment);
+  const settings = leniently(asTyped);
   const dialect = settings.get(DIALECT) ?? "jwilder";
   if (settings.get(ABOUT.version)) {
     print(dialect === "jwilder" ? `v${VERSION}\n` : `dockerize v${VERSION} deno${Deno.version.deno}\n`);
     return 0;
   }
   if (await answerAbout(DOCKERIZE, settings)) return 0;
-  if (asksForNothing(settings)) {
+  if (asksForNothing(asTyped)) {
     print((await import("../options/help.ts")).renderHelp(DOCKERIZE));
     return EXIT_CODES[dialect].usage;
   }

@@ -50,6 +50,15 @@ Deno.test("each dialect has its own exit codes", async () => {
     ["-cacert t true", 0, 2],
     ["-exec", 2, 2],
     ["-exec -stdout t true", 2, 2],
+    ["-template= true", 1, 2],
+    ["-template t -delims <\t%:%>", 0, 2],
+    ["-cacert= -stdout= -stderr= true", 0, 0],
+    ["-timeout -1s -wait-retry-interval -1m30s -wait file:/// true", 0, 0],
+    ["-timeout -1 true", 2, 2],
+    ["-template bad -exit-code -1", 255, 255],
+    ["-template bad -exit-code 0x110", 16, 16],
+    ["-template bad -exit-code 010", 8, 8],
+    ["-exit-code 08 true", 2, 2],
   ];
   for (const [line, ...expected] of rows) {
     const codes = [];

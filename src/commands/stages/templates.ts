@@ -36,9 +36,13 @@ function parseDelimiters(text: string, dialect: Dialect): [left: string, right: 
   const [left = "", right = "", ...rest] = text.split(":");
   const isPair = text.includes(":") && rest.length === 0;
   // To jwilder/dockerize, what is left empty stays as it is.
-  const isValid = dialect === "jwilder" ? isPair || text === "" : isPair && left !== "" && right !== "";
+  const isValid = dialect === "jwilder" ? isPair || text === "" : isPair && [left, right].every(isOneWord);
   if (!isValid) throw new BadValue("expected LEFT:RIGHT with one colon between, such as <%:%>");
   return [left, right];
+}
+
+function isOneWord(text: string): boolean {
+  return /^\S+$/.test(text.trim());
 }
 
 function createRenderer({ settings, environment, manner, signal }: StageContext, dialect: Dialect): Render {
