@@ -43,3 +43,9 @@ Deno.test("a value that holds itself or is too deep is refused", () =>
       /too deeply/,
     ],
   ]));
+
+Deno.test("making a large list counts as steps, and handing one on does not", () =>
+  checkRows([
+    ["{{ $l := list }}{{ range 1000000 }}{{ $l = append $l . }}{{ end }}", /limit of 100000000 steps/],
+    ['{{ $d := dict "l" (until 1000000) }}{{ range 10000 }}{{ $l := get $d "l" }}{{ end }}done', "done"],
+  ]));

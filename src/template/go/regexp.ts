@@ -2,9 +2,10 @@
 import { type Matcher, RE2JS, RE2JSSyntaxException } from "re2js";
 import { type ByteString, fromText, splitRunes, toBytes, toText } from "../values/byte_string.ts";
 import { FunctionError } from "../values/function.ts";
-import { checkItemCount, checkStringSize, LimitError } from "../values/limits.ts";
+import { checkStringSize, LimitError } from "../values/limits.ts";
 
 const MAX_PATTERN_KIB = 256;
+const MAX_MATCHES = 1_000_000;
 const MAX_CACHED = 256;
 const REFERENCE = /\$(?:(\$)|\{([\p{L}\p{Nd}_]+)\}|([\p{L}\p{Nd}_]+))/u;
 const GROUP_NUMBER = /^(?:0|[1-9]\d*)$/;
@@ -15,14 +16,14 @@ const GROUP_START = /\(\?P?<(\w+)>|\\Q[^]*?(?:\\E|$)|\\[^]|\[\^?\]?(?:\[:\^?\w+:
 /** Plain text, or the groups that a reference may mean: the first that took part counts. */
 type ReplacementPart = ByteString | readonly number[];
 
-const compiled = new Map<ByteString, Regexp>();
+const compiled = new Map<ByteString, RE2JS>();
 
-/** Throws a `FunctionError` that says what is wrong, without quoting the pattern. */
-export function compileRegexp(pattern: ByteString): Regexp {
+/** Throws a `FunctionError` that says what is wrong, without quoting the pattern. `onMatch` can end a long search. */
+export function compileRegexp(pattern: ByteString, onMatch?: () => void): Regexp {
   if (compiled.size >= MAX_CACHED) compiled.clear();
-  const regexp = compiled.get(pattern) ?? new Regexp(compile(pattern));
-  compiled.set(pattern, regexp);
-  return regexp;
+  const program = compiled.get(pattern) ?? compile(pattern);
+  compiled.set(pattern, program);
+  return new Regexp(program, onMatch);
 }
 
 function compile(pattern: ByteString): RE2JS {
@@ -41,7 +42,7 @@ function compile(pattern: ByteString): RE2JS {
 }
 
 export class Regexp {
-  constructor(private readonly program: RE2JS) {}
+  constructor(private readonly program: RE2JS, private readonly onMatch?: () => void) {}
 
   test(text: ByteString): boolean {
     return this.program.test(toBytes(text));
@@ -116,7 +117,8 @@ export class Regexp {
       const isEmpty = matcher.start() === end;
       // An empty match right behind another match does not count.
       if (!isEmpty || end !== previousEnd) {
-        checkItemCount(++count);
+        if (++count > MAX_MATCHES) throw new LimitError(`there are more than the limit of ${MAX_MATCHES} matches`);
+        this.onMatch?.();
         yield matcher;
       }
       previousEnd = end;

@@ -7,6 +7,7 @@ import { FunctionError, type Host } from "../values/function.ts";
 import {
   checkItemCount,
   checkStringSize,
+  ITEMS_PER_STEP,
   LimitError,
   MAX_CALL_DEPTH,
   MAX_EXECUTE_DEPTH,
@@ -31,10 +32,10 @@ interface Activation extends Frame {
   resumeAt: number;
 }
 
-const STEPS_PER_CHECKPOINT = 4096;
-/** Large results bring the next checkpoint nearer, since that is where memory is measured. */
+const STEPS_PER_CHECKPOINT = 128;
+/** A long text, or a template with many variables, brings the next checkpoint nearer, since that is where memory is measured. */
 const BYTES_PER_STEP = 4096;
-const ITEMS_PER_STEP = 64;
+const SLOTS_PER_STEP = 64;
 /** Joining the pieces now and then keeps memory in step with the output's size. */
 const PIECES_PER_CHUNK = 4096;
 
@@ -77,12 +78,20 @@ export class Machine implements Run {
     if (typeof result === "string") {
       checkStringSize(result.length);
       this.#nextCheckpoint -= (result.length / BYTES_PER_STEP) | 0;
-    } else if (typeof result === "object") {
-      const count = result instanceof Slice ? result.items.length : result instanceof GoMap ? result.entries.size : 0;
-      checkItemCount(count);
-      this.#nextCheckpoint -= (count / ITEMS_PER_STEP) | 0;
+    } else if (result instanceof Slice) {
+      this.#countItems(result, result.items.length);
+    } else if (result instanceof GoMap) {
+      this.#countItems(result, result.entries.size);
     }
     if (++this.#steps >= this.#nextCheckpoint) this.#checkpoint();
+  }
+
+  /** Handing a list or map on, as `set` and `index` do, is no work, so each counts once. */
+  #countItems(collection: { isCounted: boolean }, count: number): void {
+    checkItemCount(count);
+    if (collection.isCounted) return;
+    collection.isCounted = true;
+    this.#steps += (count / ITEMS_PER_STEP) | 0;
   }
 
   #run(name: ByteString, data: Value): ByteString {
@@ -164,7 +173,7 @@ export class Machine implements Run {
     }
     const slots = new Array<Value>(program.slotCount);
     slots[ROOT_SLOT] = slots[FIRST_DOT_SLOT] = data;
-    this.#nextCheckpoint -= (program.slotCount / ITEMS_PER_STEP) | 0;
+    this.#nextCheckpoint -= (program.slotCount / SLOTS_PER_STEP) | 0;
     return { slots, run: this, program, cursors: [], caller, resumeAt: 0 };
   }
 }

@@ -18,7 +18,7 @@ export interface Host {
   /** The addresses of a host; none when it is unknown. */
   lookUpHost(name: ByteString): string[];
   warn(message: string): void;
-  /** Called every few thousand steps. Whatever it throws ends the rendering and passes through untouched. */
+  /** Cheap, and called all through long work. Whatever it throws ends the rendering and passes through untouched. */
   checkpoint(): void;
 }
 

@@ -26,11 +26,14 @@ export class Complex {
 }
 
 export class Slice<Item extends Value = Value> {
+  /** Whether making it was counted toward the limit on steps. */
+  isCounted = false;
   constructor(readonly type: GoType, readonly items: Item[], readonly isNil: boolean = false) {}
 }
 
 /** Keys are strings, except in the `map[interface {}]interface {}` that YAML can give. */
 export class GoMap<Item extends Value = Value, Key extends Value = ByteString> {
+  isCounted = false;
   constructor(readonly type: GoType, readonly entries: Map<Key, Item> = new Map(), readonly isNil: boolean = false) {}
 }
 

@@ -1,3 +1,4 @@
+import { scratchFolder } from "../../support/scratch.ts";
 import { checkRows } from "../render.ts";
 
 const SERVICES =
@@ -37,3 +38,17 @@ Deno.test("jwilder: split and replace take empty text as Go does", () =>
     ['{{ replace "" "" "-" 1 }} {{ replace "ab" "" "-" 3 }} {{ replace "a$b" "$" "$&" -1 }}', "- -a-b- a$&b"],
     ['{{ split "" "" | len }} {{ split "a\\xffé" "" | printf "%q" }}', '0 ["a" "\\xff" "é"]'],
   ], { dialect: "jwilder" }));
+
+Deno.test("exists and readFile tell a missing file from one that cannot be looked at", async () => {
+  using folder = scratchFolder({ "é": "text" });
+  Deno.symlinkSync("gone", `${folder.path}/dangling`);
+  const both = (name: string) => `{{ $p := print .Env.D "/${name}" }}{{ exists $p }} [{{ readFile $p }}]`;
+  await checkRows([
+    [both("é"), "true [text]"],
+    [both("gone"), "false []"],
+    [both("dangling"), "false []"],
+    [both("é/inside"), /calling exists: not a directory$/],
+    [both("é\\x00"), /calling exists/],
+    [both(""), /calling readFile: .*directory$/],
+  ], { env: { D: folder.path } });
+});

@@ -58,9 +58,11 @@ Deno.test("what the checkpoint throws ends the rendering and passes through", as
   const checkpoint = () => {
     throw stop;
   };
-  for (
-    const endless of ["{{ range 1000000000000 }}{{ end }}", "{{ range 1000000000000 }}{{ print (add 1 .) }}{{ end }}"]
-  ) {
-    assert.equal(await render(endless, { checkpoint }).catch((error) => error), stop);
-  }
+  const long = [
+    "{{ range 1000000000000 }}{{ end }}",
+    "{{ range 1000000000000 }}{{ print (add 1 .) }}{{ end }}",
+    '{{ regexFindAll "a*b|a" (repeat 30000 "a") -1 }}',
+    '{{ bcrypt "a" }}'.repeat(10),
+  ];
+  for (const template of long) assert.equal(await render(template, { checkpoint }).catch((error) => error), stop);
 });

@@ -5,6 +5,7 @@ import { LimitError } from "../../values/limits.ts";
 import { EXACT_INT, LIST, type Slice, STRING, Struct, structType, type Value } from "../../values/value.ts";
 import { decodeBase64 } from "./base64.ts";
 import { decodeSigningKey, encodeKey, generateKey, generateRsaKey, isDsaKey } from "./private_keys.ts";
+import { slow } from "./slow.ts";
 import { decodeCertificate, issueCertificate } from "./x509.ts";
 
 interface Pair {
@@ -30,7 +31,7 @@ const MAX_NAMES = 1000;
 const NANOSECONDS_PER_MS = 1_000_000n;
 const NANOSECONDS_PER_DAY = 86_400_000n * NANOSECONDS_PER_MS;
 
-export const functions: FunctionTable = {
+export const functions: FunctionTable = slow({
   genPrivateKey: fn([STRING], (kind) => generateKey(kind) ?? `Unknown type ${kind}`),
   genCA: fn([STRING, EXACT_INT], (name, days, { host }) => issue({ name, days, isAuthority: true }, host)),
   genCAWithKey: fn(
@@ -56,7 +57,7 @@ export const functions: FunctionTable = {
     if (!isDsaKey(pair.Key)) decodeSigningKey(pair.Key);
     return new Struct(CERTIFICATE, pair);
   }),
-};
+});
 
 function issue({ name, ips, hosts, days, keyPem, signer, isAuthority = false }: Order, host: Host): Struct<Pair> {
   const commonName = toText(name);

@@ -5,6 +5,7 @@ import { sha256 } from "@noble/hashes/sha2.js";
 import { type ByteString, toBytes } from "../../values/byte_string.ts";
 import { fn, type FunctionTable } from "../../values/function.ts";
 import { integerType, STRING } from "../../values/value.ts";
+import { slow } from "./slow.ts";
 
 const SCOPE = "com.lyndir.masterpassword";
 const KEY_STRETCHING = { N: 32_768, r: 8, p: 2, dkLen: 64 };
@@ -35,7 +36,7 @@ const CHOICES: Readonly<Record<string, string>> = {
   x: `${LETTERS}0123456789!@#$%^&*()`,
 };
 
-export const functions: FunctionTable = {
+export const functions: FunctionTable = slow({
   derivePassword: fn(
     [integerType("uint32", "uint32"), STRING, STRING, STRING, STRING],
     (counter, kind, password, user, site) => {
@@ -47,7 +48,7 @@ export const functions: FunctionTable = {
       return Array.from(choose(patterns, 0), (letter, at) => choose(CHOICES[letter]!, at + 1)).join("");
     },
   ),
-};
+});
 
 function scoped(name: ByteString): ByteString {
   return SCOPE + bigEndian(name.length) + name;

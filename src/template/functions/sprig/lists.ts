@@ -9,7 +9,7 @@ import { withMustForms } from "./variants.ts";
 const LISTS = sliceType(LIST);
 
 const makeList = variadic([], ANY, (items) => list(items));
-const append = fn([ANY, ANY], (items, item) => list([...itemsOf(items), item]));
+const append = fn([ANY, ANY], (items, item) => list(itemsOf(items).concat([item])));
 
 export const functions: FunctionTable = {
   list: makeList,
@@ -18,12 +18,12 @@ export const functions: FunctionTable = {
     const parts = values.map(itemsOf);
     const count = parts.reduce((total, part) => total + part.length, 0);
     checkItemCount(count);
-    return count === 0 ? zeroOf(LIST) : list(parts.flat());
+    return count === 0 ? zeroOf(LIST) : list(parts.length === 2 ? parts[0]!.concat(parts[1]) : parts.flat());
   }),
   ...withMustForms({
     append,
     push: append,
-    prepend: fn([ANY, ANY], (items, item) => list([item, ...itemsOf(items)])),
+    prepend: fn([ANY, ANY], (items, item) => list([item as Value].concat(itemsOf(items)))),
     first: fn([ANY], (items) => itemsOf(items)[0] ?? null),
     last: fn([ANY], (items) => itemsOf(items).at(-1) ?? null),
     rest: fn([ANY], (items) => itemsOf(items).length === 0 ? zeroOf(LIST) : list(itemsOf(items).slice(1))),

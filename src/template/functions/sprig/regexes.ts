@@ -10,20 +10,21 @@ export const functions: FunctionTable = {
   regexQuoteMeta: fn([STRING], (text) => mapRunes(text, /[\\.+*?()|[\]{}^$]/, (sign) => `\\${sign}`)),
   ...withMustForms({
     regexFind: fn([STRING, STRING], (pattern, text) => compileRegexp(pattern).findAll(text, 1)[0] ?? ""),
-    regexFindAll: fn([STRING, STRING, INT], (pattern, text, limit) => {
-      const found = compileRegexp(pattern).findAll(text, limit);
+    regexFindAll: fn([STRING, STRING, INT], (pattern, text, limit, { host }) => {
+      const found = compileRegexp(pattern, host.checkpoint).findAll(text, limit);
       return found.length === 0 ? zeroOf(STRINGS) : strings(found);
     }),
     regexReplaceAll: fn(
       [STRING, STRING, STRING],
-      (pattern, text, replacement) => compileRegexp(pattern).replaceAll(text, replacement),
+      (pattern, text, replacement, { host }) => compileRegexp(pattern, host.checkpoint).replaceAll(text, replacement),
     ),
     regexReplaceAllLiteral: fn(
       [STRING, STRING, STRING],
-      (pattern, text, replacement) => compileRegexp(pattern).replaceAllLiteral(text, replacement),
+      (pattern, text, replacement, { host }) =>
+        compileRegexp(pattern, host.checkpoint).replaceAllLiteral(text, replacement),
     ),
-    regexSplit: fn([STRING, STRING, INT], (pattern, text, limit) => {
-      const regexp = compileRegexp(pattern);
+    regexSplit: fn([STRING, STRING, INT], (pattern, text, limit, { host }) => {
+      const regexp = compileRegexp(pattern, host.checkpoint);
       return limit === 0 ? zeroOf(STRINGS) : strings(regexp.split(text, limit));
     }),
   }),

@@ -24,7 +24,11 @@ function steps(start: bigint, stop: bigint, step: bigint): (number | bigint)[] {
   const length = Number((stop - start - direction(start, stop)) / step) + 1;
   checkItemCount(length);
   const [first, stride] = [Number(start), Number(step)];
-  return Math.abs(first) + Math.abs(stride) * length <= Number.MAX_SAFE_INTEGER
-    ? Array.from({ length }, (_, index) => first + index * stride)
-    : Array.from({ length }, (_, index) => int(start + BigInt(index) * step));
+  const isSmall = Math.abs(first) + Math.abs(stride) * length <= Number.MAX_SAFE_INTEGER;
+  // A plain loop is many times quicker than Array.from.
+  const numbers = new Array<number | bigint>(length);
+  for (let index = 0; index < length; index++) {
+    numbers[index] = isSmall ? first + index * stride : int(start + BigInt(index) * step);
+  }
+  return numbers;
 }

@@ -35,6 +35,7 @@ testRows("a text that is taken apart has a lower limit", [
   ),
   ['{{ date (repeat 65537 "a") 0 }}', /limit of 64 KiB/],
   ['{{ regexMatch (repeat 262145 "a") "a" }}', /limit of 256 KiB/],
+  ['{{ regexSplit "[a-z]" (repeat 1000001 "a") -1 }}', /limit of 1000000 matches/],
   ['{{ semver (repeat 1025 "1") }}', /limit of 1024 bytes/],
   ['{{ genSelfSignedCert "a" nil (rest (until 1002)) 1 }}', /limit of 1000 names/],
 ]);
