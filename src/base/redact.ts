@@ -1,4 +1,8 @@
 const HIDDEN = "***";
+/** Where a password stands when its `@host` was forgotten or cut off at a space. No port looks like it. */
+const LOGIN_WITHOUT_HOST = /^([^:/@[]*:)(?!\d{0,5}(?:[/?#]|[\s,]*$))[^@]*$/s;
+/** As in `host=db password=…`. */
+const KEYWORD_PASSWORD = /((?:^|\s)password\s*=).*/is;
 
 export function redactAll(): string {
   return HIDDEN;
@@ -20,7 +24,10 @@ export function redactHeader(text: string): string {
 
 function redactUrl(text: string): string {
   const scheme = /^(?:\w+:probe:)?[a-z][a-z\d+.-]*:\/\//i.exec(text)?.[0] ?? "";
-  return scheme + hideLogin(text.slice(scheme.length)).replace(/([?&][^=&?\s]*=)[^&\s]+/g, `$1${HIDDEN}`);
+  const rest = hideLogin(text.slice(scheme.length)).replace(/([?&][^=&?\s]*=)[^&\s]+/g, `$1${HIDDEN}`);
+  const takesLogin = scheme !== "" && !/\b(tcp|grpc)\w*:\/\/$/i.test(scheme);
+  return scheme + (takesLogin ? rest.replace(LOGIN_WITHOUT_HOST, `$1${HIDDEN}`) : rest)
+    .replace(KEYWORD_PASSWORD, `$1${HIDDEN}`);
 }
 
 function hideLogin(text: string): string {

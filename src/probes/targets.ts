@@ -2,7 +2,7 @@
 import { BadValue, usageFailure } from "../base/failure.ts";
 import { suggestion } from "../base/nearest.ts";
 import { quote } from "../base/printable.ts";
-import { redactAll, redactUrls } from "../base/redact.ts";
+import { redactUrls } from "../base/redact.ts";
 import { ESCAPE_ADVICE, parseUrl, type Url } from "../net/url.ts";
 import * as file from "./file.ts";
 import type { ProbeOptions, Scheme, Target } from "./probe.ts";
@@ -25,8 +25,6 @@ const SCHEMES: readonly (readonly [names: readonly string[], load: () => Scheme 
 const BARE_ADDRESS = /^(?:\[[^\]]*\]|[^:/@]*):\d+$/;
 /** An unescaped `#` or `?` ends the host early, and what precedes it in the login would pass for the host and port. */
 const LOGIN_CUT_SHORT = /^\w+:\/\/[^/?#]*(?:#[^@]*|\?[^=@]*)@/;
-/** Where a password stands when its `@host` was forgotten or cut off at a space, or in `host=db password=…`. */
-const STRAY_PASSWORD = /(^\s*(?!tcp|grpc)[\w+]+:\/\/[^:/@[]*:(?!\d{0,5}(?:[/?#]|$))(?!.*@)|password\s*=).*/is;
 const MAX_TARGETS = 500;
 
 /** A bad URL is a usage failure, whose message calls it `what` and names its source. */
@@ -45,7 +43,7 @@ export async function prepareTargets(
     } catch (error) {
       if (!(error instanceof BadValue)) throw error;
       throw usageFailure(
-        `bad ${what} ${quote(redactBadTarget(text))}${source ? ` (${source})` : ""}: ${error.message}`,
+        `bad ${what} ${quote(redactUrls(text))}${source ? ` (${source})` : ""}: ${error.message}`,
       );
     }
   }
@@ -75,8 +73,4 @@ function parseTarget(text: string): Url {
     throw new BadValue("expected a host with its port, such as db:5432, or a URL, such as http://web/health");
   }
   throw new BadValue(`unknown scheme ${scheme}${suggestion(scheme, names) || `; expected one of ${names.join(", ")}`}`);
-}
-
-function redactBadTarget(text: string): string {
-  return redactUrls(text).replace(STRAY_PASSWORD, `$1${redactAll()}`);
 }

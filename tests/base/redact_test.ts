@@ -10,18 +10,22 @@ Deno.test("a URL keeps all but its secrets", () => {
     "tcp://a:1 amqp://u:p@b,mysql://u:p@c": "tcp://a:1 amqp://u:***@b,mysql://u:***@c",
     "postgres://db/app?password=p@ss": "postgres://***",
     "http://web:80/users/@me": "http://web:80/users/@me",
+    "postgres://app:pw": "postgres://app:***",
+    "none:probe:redis://:12 34": "none:probe:redis://:***",
+    "host=db password=p w": "host=db password=***",
+    "redis://a:1, tcp://b:x http://[::1]:80/": "redis://a:1, tcp://b:x http://[::1]:80/",
     "file:///run/a@b": "file:///run/a@b",
   };
   for (const [text, shown] of Object.entries(rows)) assert.equal(redactUrls(text), shown);
 });
 
-Deno.test("no part of a password is shown, even when it was not escaped", () => {
+Deno.test("no part of a password is shown, even when it was not escaped", async () => {
   const passwords = fc.string({ unit: fc.constantFrom(..."Z/?#@:=&% ") }).map((middle) => `Z${middle}Z`);
   const property = fc.property(passwords, (password) => {
     assert.doesNotMatch(redactUrls(`postgres://app:${password}@db/app?x=1`), /Z/);
     assert.doesNotMatch(redactUrls(`postgres://db/app?password=${password.replace(/[& ]/g, "")}`), /Z/);
   });
-  fc.assert(property, { seed: 5, numRuns: 1000 });
+  await fc.assert(property, { seed: 5, numRuns: 1000 });
 });
 
 Deno.test("a header keeps its name, and a path stays", () => {
