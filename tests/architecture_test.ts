@@ -65,3 +65,8 @@ Deno.test("the source keeps to what the static file allows", () => {
   assert.deepEqual(filesWith(/(?<![.\w])(setTimeout|setInterval|fetch)\((?!\): )/), []);
   assert.deepEqual(filesWith(/^export let /m), []);
 });
+
+Deno.test("no test ends before its property has been checked", () => {
+  const tests = readdirSync(`${ROOT}/tests`, { recursive: true }).filter((file) => file.endsWith(".ts"));
+  assert.deepEqual(tests.filter((file) => /^\s*fc\.assert\(/m.test(readFileSync(`${ROOT}/tests/${file}`, "utf8"))), []);
+});

@@ -7,7 +7,7 @@ import { nearest } from "../../src/base/nearest.ts";
 import { printable } from "../../src/base/printable.ts";
 import { delay } from "../../src/base/time.ts";
 
-Deno.test("any bytes survive decoding and encoding", () => {
+Deno.test("any bytes survive decoding and encoding", async () => {
   const byte = fc.constantFrom(
     0,
     0x41,
@@ -27,7 +27,7 @@ Deno.test("any bytes survive decoding and encoding", () => {
     0xf4,
     0xff,
   );
-  fc.assert(
+  await fc.assert(
     fc.property(
       fc.array(byte),
       (bytes) => assert.deepEqual([...encodeLossless(decodeLossless(Uint8Array.from(bytes)))], bytes),

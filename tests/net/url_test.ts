@@ -32,7 +32,7 @@ Deno.test("a malformed URL is refused", () => {
   for (const host of hosts) assert.throws(() => parseUrl(`http://${host}`), BadValue, host);
 });
 
-Deno.test("any text is refused or gives a request line that is one word", () => {
+Deno.test("any text is refused or gives a request line that is one word", async () => {
   const piece = fc.oneof(
     fc.constantFrom(...'/:@[]%?# \r\n"', "%41", "::1"),
     fc.string({ unit: "binary", maxLength: 3 }),
@@ -44,15 +44,15 @@ Deno.test("any text is refused or gives a request line that is one word", () => 
       if (!(error instanceof BadValue)) throw error;
     }
   });
-  fc.assert(property, { seed: 1, numRuns: 2000, interruptAfterTimeLimit: 5000 });
+  await fc.assert(property, { seed: 1, numRuns: 2000, interruptAfterTimeLimit: 5000 });
 });
 
-Deno.test("any password survives being escaped", () => {
+Deno.test("any password survives being escaped", async () => {
   const property = fc.property(fc.string({ unit: "grapheme" }), (password) => {
     const url = parseUrl(`redis://:${encodeURIComponent(password)}@host?password=${encodeURIComponent(password)}`);
     assert.deepEqual([url.password, parametersOf(url).get("password")], [password, password]);
   });
-  fc.assert(property, { seed: 2 });
+  await fc.assert(property, { seed: 2 });
 });
 
 Deno.test("a reference is resolved against its base", () => {

@@ -34,12 +34,12 @@ Deno.test("each command's options have names of their own, and defaults of their
   }
 });
 
-Deno.test("any command line is read, or refused in one line with exit 2", () => {
+Deno.test("any command line is read, or refused in one line with exit 2", async () => {
   const names = optionsOf(ENTRYPOINT).map(({ name }) => `--${name}`);
   const flag = fc.constantFrom(...names, "-", "--", "---", "--__proto__", "-=");
   const value = fc.oneof(fc.string({ unit: "binary" }), fc.constantFrom("-1", "1e9", "1h", "9".repeat(400)));
   const word = fc.oneof(flag, value, fc.tuple(flag, value).map((parts) => parts.join("=")));
-  fc.assert(
+  await fc.assert(
     fc.property(fc.array(word), (args) => {
       try {
         const { given, operands } = parseFlags(ENTRYPOINT, args);

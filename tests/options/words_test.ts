@@ -42,8 +42,8 @@ Deno.test("command arguments are split at commas, and a shell's script stays who
 
 const AWKWARD = fc.string({ unit: fc.constantFrom("-c", " ", ",", "'", '"', "\\", "$1", "a", "\n") });
 
-Deno.test("the items of a YAML list come through as they are", () => {
-  fc.assert(
+Deno.test("the items of a YAML list come through as they are", async () => {
+  await fc.assert(
     fc.property(fc.array(AWKWARD), (items) => {
       assert.deepEqual(appendArguments(["sh"], COMMAND.args.type.joinList(items)), ["sh", ...items]);
     }),
@@ -51,8 +51,8 @@ Deno.test("the items of a YAML list come through as they are", () => {
   );
 });
 
-Deno.test("any text is split or refused", () => {
-  fc.assert(
+Deno.test("any text is split or refused", async () => {
+  await fc.assert(
     fc.property(AWKWARD, (text) => {
       try {
         assert.ok(appendArguments(["sh"], text).join("").length <= text.length + 2);

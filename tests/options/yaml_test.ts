@@ -52,7 +52,7 @@ Deno.test("an unknown key is a warning that names the nearest", () => {
   ]);
 });
 
-Deno.test("any YAML is read or refused", () => {
+Deno.test("any YAML is read or refused", async () => {
   const unit = fc.constantFrom(
     "wait",
     "lock-id",
@@ -72,7 +72,7 @@ Deno.test("any YAML is read or refused", () => {
     "!",
     ",",
   );
-  fc.assert(
+  await fc.assert(
     fc.property(fc.string({ unit }), (text) => {
       try {
         for (const { texts } of read(text).given.values()) assert.ok(texts.every((each) => typeof each === "string"));

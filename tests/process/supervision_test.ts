@@ -91,9 +91,9 @@ for (const [name, policy, events, effects] of ROWS) {
   Deno.test(`supervision: ${name}`, () => assert.equal(effectsOf(policy, events.split(", ")).join(", "), effects));
 }
 
-Deno.test("supervision: whatever comes first, a TERM is delivered and rules out a restart", () => {
+Deno.test("supervision: whatever comes first, a TERM is delivered and rules out a restart", async () => {
   const noise = fc.array(fc.constantFrom("HUP", "INT", "tty INT", "tty WINCH", "abandon", "stop delay"));
-  fc.assert(
+  await fc.assert(
     fc.property(noise, noise, fc.constantFrom(0, 5), (before, after, stopDelayMs) => {
       const events = [
         "started",

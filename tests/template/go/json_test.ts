@@ -36,8 +36,8 @@ Deno.test("a long run of escapes keeps its surrogate pairs whole", () => {
   assert.equal(toText(decodeJson(`"\\n${"\\ud83c\\udf52".repeat(5000)}"`)), `\n${"🍒".repeat(5000)}`);
 });
 
-Deno.test("any document comes back the same, indented or not", () => {
-  fc.assert(
+Deno.test("any document comes back the same, indented or not", async () => {
+  await fc.assert(
     fc.property(fc.json({ stringUnit: "binary" }), fc.constantFrom("", "  "), (text, indent) => {
       assert.deepEqual(JSON.parse(toText(encodeJson(decodeJson(fromText(text)), { indent }))), JSON.parse(text));
     }),
@@ -45,7 +45,7 @@ Deno.test("any document comes back the same, indented or not", () => {
   );
 });
 
-Deno.test("the same texts are JSON as for JavaScript", () => {
+Deno.test("the same texts are JSON as for JavaScript", async () => {
   const pieces = fc.constantFrom(...'[]{},:"\\ \n01-.eu', "null", "true", '"a"', "00e9");
   const accepts = (parse, text, refusal) => {
     try {
@@ -56,7 +56,7 @@ Deno.test("the same texts are JSON as for JavaScript", () => {
       return false;
     }
   };
-  fc.assert(
+  await fc.assert(
     fc.property(fc.string({ unit: pieces, maxLength: 6 }), (text) => {
       const read = (text) => decodeJson(text, { hugeAsNil: true });
       assert.equal(accepts(read, text, FunctionError), accepts(JSON.parse, text, SyntaxError));

@@ -36,10 +36,10 @@ testWith([BERLIN], "ZONEINFO is searched first, and a name cannot leave its fold
     [`{{ dateInZone "MST" 0 "../Europe/Berlin" }} {{ dateInZone "MST" 0 "${BERLIN}" }}`, "UTC UTC"],
   ], { env: { ZONEINFO: `${FOLDER}/Europe` } }));
 
-testWith([BERLIN], "a zone file that is cut short or damaged never throws", () => {
+testWith([BERLIN], "a zone file that is cut short or damaged never throws", async () => {
   const file = fromBytes(Deno.readFileSync(BERLIN));
   const damages = fc.tuple(fc.nat(file.length), fc.nat(255), fc.boolean());
-  fc.assert(
+  await fc.assert(
     fc.property(damages, ([at, byte, isCut]) => {
       const damaged = file.slice(0, at) + (isCut ? "" : String.fromCharCode(byte) + file.slice(at + 1));
       assert.ok(Number.isInteger(parseZoneFile("Berlin", damaged)?.at(4e9).offset ?? 0));

@@ -30,8 +30,8 @@ testRows("checksums", [
   ],
 ]);
 
-Deno.test("any bytes come back from base32 and base64", () => {
-  fc.assert(
+Deno.test("any bytes come back from base32 and base64", async () => {
+  await fc.assert(
     fc.property(fc.uint8Array({ maxLength: 40 }).map(fromBytes), (bytes) => {
       assert.equal(decodeBase32(encodeBase32(bytes)), bytes);
       assert.equal(decodeBase64(encodeBase64(bytes)), bytes);
