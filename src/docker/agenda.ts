@@ -60,6 +60,10 @@ export class Agenda {
     return Math.min(this.#nextTick, this.#burstEnd, this.#demandedAt);
   }
 
+  get isInBurst(): boolean {
+    return this.#burstEnd < Infinity;
+  }
+
   noteEvent(now: number, need: Need): void {
     this.#burstLimit = Math.min(this.#burstLimit, now + this.#wait.max);
     this.#burstEnd = Math.min(this.#burstLimit, now + this.#wait.min);

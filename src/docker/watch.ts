@@ -2,7 +2,7 @@
 import type { Failure } from "../base/failure.ts";
 import { log } from "../base/log.ts";
 import { after, untilAborted } from "../base/time.ts";
-import { Agenda, Need, retryPause } from "./agenda.ts";
+import { Agenda, Need, retryPause, SHORTEST_WAIT } from "./agenda.ts";
 import { Unwritten } from "./destination.ts";
 import type { Change } from "./events.ts";
 import type { Fleet, View } from "./fleet.ts";
@@ -36,6 +36,7 @@ export class Watch implements Listener {
   #hasStarted = false;
   #isSubscribed = false;
   #owesGreeting = false;
+  #mayLookAhead = false;
   #failures = 0;
   /** While something is tried again and again, each cause is logged once. */
   readonly #complaints = new Set<string>();
@@ -81,7 +82,9 @@ export class Watch implements Listener {
       const now = performance.now();
       const idle = this.#slots.filter(({ isNotifying }) => !isNotifying);
       const due = idle.filter(({ agenda }) => agenda.dueAt <= now);
+      const imminent = idle.filter(({ job, agenda }) => job.plan.wait === SHORTEST_WAIT && agenda.isInBurst);
       if (due.length > 0) await this.#serve(due, now);
+      else if (imminent.length > 0 && this.#mayLookAhead) await this.#lookAhead(imminent);
       else {
         this.#alarm = Promise.withResolvers();
         await this.#waitFor(this.#alarm.promise, Math.min(...idle.map(({ agenda }) => agenda.dueAt)) - now);
@@ -93,6 +96,13 @@ export class Watch implements Listener {
     this.#fleet.noteChange(container);
     for (const { job, agenda } of this.#slots) if (job.plan.watches) agenda.noteEvent(performance.now(), need);
     this.#alarm.resolve();
+  }
+
+  /** Asks the engine while waiting for a burst to end. Unless another event comes, the fleet keeps the answers. */
+  async #lookAhead(slots: readonly Slot[]): Promise<void> {
+    this.#mayLookAhead = false;
+    // A failure comes up again when the slots are served.
+    await this.#fleet.view(slots.map(({ job }) => job.plan.filters)).catch(survivable);
   }
 
   async #serve(due: readonly Slot[], now: number): Promise<void> {
@@ -123,6 +133,7 @@ export class Watch implements Listener {
     // While events are refused, a render that succeeds does not mean that all is well.
     if (troubles.length === 0 && (this.#isSubscribed || this.#failures > 0)) this.#complaints.clear();
     this.#failures = troubles.length > 0 ? this.#failures + 1 : 0;
+    this.#mayLookAhead = this.#isSubscribed && troubles.length === 0;
   }
 
   /** Scripts wait for docker-gen's line, in these words, and take it to mean that the files are there. */

@@ -217,6 +217,8 @@ Deno.test("its own container can be stated, and is known even when it is filtere
   });
   const { Id } = gen.engine.container("api").inspect;
   const args = ["-container-filter", "name=^db$", "t.tmpl"];
+  gen.folder.write("same.tmpl", "{{ range . }}{{ if eq . $.CurrentContainer }}{{ .Name }}{{ end }}{{ end }}");
+  assert.equal((await gen.run(["-container-id", "api", "same.tmpl"])).stdout, "api");
   assert.equal((await gen.run(["-container-id", "api", ...args])).stdout, `1 api ${Id}`);
   assert.equal((await gen.run(args, { env: { AEP_CONTAINER_ID: Id.slice(0, 12) } })).stdout, `1 api ${Id}`);
 });

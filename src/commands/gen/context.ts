@@ -1,6 +1,7 @@
 // Turns what the engine told into a template's data.
+import type { Container } from "../../docker/container.ts";
 import type { View } from "../../docker/fleet.ts";
-import { CONTAINER_POINTER, CONTAINERS, DOCKER, rootOf } from "../../template/functions/gen/context.ts";
+import { CONTAINER_POINTER, DOCKER, rootOf } from "../../template/functions/gen/context.ts";
 import { ZERO_TIME } from "../../template/go/time.ts";
 import { RFC3339_NANO } from "../../template/go/time_layout.ts";
 import { parseTime } from "../../template/go/time_parse.ts";
@@ -10,11 +11,15 @@ import { type ByteString, fromText } from "../../template/values/byte_string.ts"
 import type { GoType } from "../../template/values/types.ts";
 import { GoMap, Pointer, Slice, stringMap, Struct, type Value, zeroOf } from "../../template/values/value.ts";
 
-/** All of it is made anew, since functions such as `sortStringsAsc` and `merge` change their arguments. */
+type Fields = Struct<Record<string, Value>>;
+
+/** Most containers are the same from one render to the next. No template is given these values themselves. */
+const converted = new WeakMap<Container, Fields>();
+
 export function contextOf(view: View, variables: ReadonlyMap<ByteString, ByteString>): Value {
-  const { version, info } = view;
-  const containers = valueOf(CONTAINERS, view.containers) as Slice;
-  return rootOf(containers.items, {
+  const { version, info, own } = view;
+  const containers = view.containers.map(containerValue);
+  return rootOf(containers, {
     Env: stringMap(variables),
     Docker: valueOf(DOCKER, {
       ...version,
@@ -25,8 +30,31 @@ export function contextOf(view: View, variables: ReadonlyMap<ByteString, ByteStr
       Architecture: version.Arch,
       CurrentContainerID: view.ownId,
     }),
-    CurrentContainer: valueOf(CONTAINER_POINTER, view.own),
+    // The same pointer as in the list, so that `eq` can tell.
+    CurrentContainer: own ? containers[view.containers.indexOf(own)] ?? containerValue(own) : zeroOf(CONTAINER_POINTER),
   });
+}
+
+/** Its maps and lists of strings are its own, since `merge` and `sortStringsAsc` change such arguments. */
+function containerValue(container: Container): Value {
+  if (!converted.has(container)) converted.set(container, valueOf(CONTAINER_POINTER.element!, container) as Fields);
+  const { type, data } = converted.get(container)!;
+  const networks = data.Networks as Slice<Fields>;
+  const copies = {
+    Env: copyOf(data.Env),
+    Labels: copyOf(data.Labels),
+    Volumes: copyOf(data.Volumes),
+    Networks: new Slice(
+      networks.type,
+      networks.items.map(({ type, data }) => new Struct(type, { ...data, Aliases: copyOf(data.Aliases) })),
+    ),
+  };
+  return new Pointer(CONTAINER_POINTER, new Struct(type, { ...data, ...copies }));
+}
+
+function copyOf(value: Value): Value {
+  if (value instanceof GoMap) return new GoMap(value.type, new Map(value.entries), value.isNil);
+  return value instanceof Slice ? new Slice(value.type, [...value.items], value.isNil) : value;
 }
 
 /** What is missing, or is not of the type, gives the type's zero value. */
@@ -36,7 +64,6 @@ function valueOf(type: GoType, plain: unknown): Value {
   if (type.kind === "int") return Number.isSafeInteger(plain) ? plain as number : 0;
   if (type === TIME) return timeValue(parseTime(String(plain), RFC3339_NANO, UTC) ?? ZERO_TIME);
   if (typeof plain !== "object" || plain === null) return zeroOf(type);
-  if (type.kind === "ptr") return new Pointer(type, valueOf(type.element!, plain));
   if (type.kind === "slice") {
     return new Slice(type, Array.isArray(plain) ? plain.map((item) => valueOf(type.element!, item)) : []);
   }

@@ -47,6 +47,15 @@ Deno.test("sorting is stable, and numeric between integers", () =>
     ['sortObjectsByKeysAsc (list "b" 1.5 true "a") ""', "[1.5 a b true]"],
   ]));
 
+Deno.test("what one render changes, the next does not see", async () => {
+  const show = "{{ $api := index . 8 }}{{ (index $api.Networks 0).Aliases }} {{ $api.Env }} {{ $api.Labels }}";
+  const change = "{{ $api := index . 8 }}{{ $_ := sortStringsDesc (index $api.Networks 0).Aliases }}" +
+    '{{ $_ := merge (dict "a" $api.Env "b" $api.Labels) (dict "a" $api.Labels "b" $api.Env) }}';
+  const before = await outcomeOf(show);
+  assert.match(await outcomeOf(change + show), /^\[\w{12} api\] .*tier:.* map.*VIRTUAL_HOST:/s);
+  assert.equal(await outcomeOf(show), before);
+});
+
 Deno.test("nginxQuote gives nginx one word, or fails", async () => {
   const ONE_WORD = /^(?:"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|(?:\\.|[^ ;{}#"'\\])*\\?)$/;
   const property = fc.asyncProperty(fc.string({ unit: fc.constantFrom(..."\"'\\ ;{#a"), maxLength: 6 }), async (V) => {
