@@ -30,7 +30,8 @@ Deno.test("a state file that cannot be trusted is refused with the reason", () =
       [JSON.stringify(SAVED).slice(0, -5), /is damaged/],
       ["{}", /is damaged, or is not a state file/],
       [JSON.stringify({ ...SAVED, finished: [{ id: "migrate" }] }), /is damaged/],
-      [JSON.stringify({ ...SAVED, version: 2 }), /format version "2"/],
+      [JSON.stringify({ ...SAVED, version: 2 }), /format version 2, and this aep reads 1/],
+      [JSON.stringify({ ...SAVED, version: "1" }), /its version is not a number/],
       [JSON.stringify({ ...SAVED, order: "migrate,a" }), /different order, "migrate,a", not "migrate,a\|\|b"/],
     ]
   ) assert.throws(() => new StateFile(folder.write("state", contents), ORDER), pattern);

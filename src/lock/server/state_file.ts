@@ -59,11 +59,8 @@ export class StateFile {
     if (text.trim() === "") return [];
     const { format, version, order, finished } = parseMessage(text) ?? {};
     if (format !== FORMAT) throw this.#refusal("is damaged, or is not a state file of aep's");
-    if (version !== VERSION) {
-      throw this.#refusal(
-        `has format version ${quote(JSON.stringify(version ?? null))}, and this aep reads ${VERSION}`,
-      );
-    }
+    if (typeof version !== "number") throw this.#refusal("is damaged: its version is not a number");
+    if (version !== VERSION) throw this.#refusal(`has format version ${version}, and this aep reads ${VERSION}`);
     if (typeof order !== "string" || !Array.isArray(finished) || !finished.every(isJob)) {
       throw this.#refusal("is damaged");
     }
