@@ -112,10 +112,18 @@ Deno.test("streams are written to and never replaced or emptied", async () => {
   assert.deepEqual([stdout, folder.read("log")], ["value ", "old value value value "]);
 });
 
-Deno.test("a stop signal ends a long rendering, and the wait for a FIFO's reader", async () => {
-  using folder = scratchFolder({ first: "begun", long: "{{range 100000}}{{range 100000}}{{end}}{{end}}" });
+Deno.test("readFile waits for a FIFO's writer, and stops at its limit", async () => {
+  using folder = scratchFolder({ t: '{{readFile "pipe"}}', endless: '{{readFile "/dev/zero"}}' });
+  const script = `mkfifo pipe; "$0" -template t & { printf é; sleep 0.1; printf b; } > pipe; wait $!`;
+  assert.equal((await shell(folder, script)).stdout, "éb");
+  assert.match((await render(folder, "-template", "endless")).stderr, /limit of 16 MiB/);
+});
+
+Deno.test("a stop signal ends a long rendering, and the wait for either end of a FIFO", async () => {
+  const long = '{{range 100000}}{{bcrypt "a"}}{{end}}';
+  using folder = scratchFolder({ first: "begun", long, reader: '{{readFile "pipe"}}' });
   await run(["mkfifo", `${folder.path}/pipe`]);
-  for (const paths of ["long:out", "first:pipe"]) {
+  for (const paths of ["long:out", "first:pipe", "reader:out"]) {
     await using aep = startAep(["-template", "first", "-template", paths], { cwd: folder.path });
     await aep.sees("begun");
     assert.equal((await aep.stop()).code, 143);

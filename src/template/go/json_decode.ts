@@ -11,6 +11,7 @@ export interface DecodeOptions {
   hugeAsNil?: boolean;
 }
 
+const BYTE_ORDER_MARK = /^(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)/;
 const SPACE = /[ \t\r\n]*/y;
 const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?/y;
 const WORD = /true|false|null/y;
@@ -30,6 +31,9 @@ class Decoder {
   constructor(private readonly text: ByteString, private readonly options: DecodeOptions) {}
 
   document(): Value {
+    if (BYTE_ORDER_MARK.test(this.text)) {
+      throw new FunctionError("the text is not JSON: it starts with a byte-order mark; save it as plain UTF-8");
+    }
     const value = this.value(0);
     this.match(SPACE);
     return this.at === this.text.length ? value : this.fail("the end");

@@ -63,7 +63,7 @@ class TimeData {
 const LOCATION = structType<LocationData>("time.Location", { name: STRING });
 const LOCATION_POINTER = pointerType(LOCATION);
 const NO_LOCATION = new Pointer(LOCATION_POINTER, null);
-const MONTH = enumeration("time.Month", ["", ...MONTH_NAMES]);
+const MONTH = enumeration("time.Month", ["%!Month(0)", ...MONTH_NAMES]);
 const WEEKDAY = enumeration("time.Weekday", WEEKDAY_NAMES);
 export const TIME = structType<TimeData>("time.Time", { wall: UINT64, ext: INT64, loc: LOCATION_POINTER });
 

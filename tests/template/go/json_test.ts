@@ -13,6 +13,7 @@ testRows("reading and writing JSON", [
   ['{{ mustFromJson "[1e999]" }}', /fits a float64/],
   ['{{ mustFromJson "[1 2]" }}', /expected a comma or \] at byte 4/],
   [String.raw`{{ mustFromJson "\"a\nb\"" }}`, /closing quote at byte 3/],
+  ['{{ mustFromJson "\\ufeff{}" }}', /byte-order mark/],
   ['{{ mustFromJson "{" }}', /at its end/],
   ['{{ toJson 1i }}|{{ toJson (semver "1").MarshalText }}', '|"MS4wLjA="'],
   ["{{ mustToJson (list 1i) }}", /type complex128/],

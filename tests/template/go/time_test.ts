@@ -1,6 +1,7 @@
 import { testRows } from "../functions/sprig/rows.ts";
 
 testRows("formatting", [
+  ['{{ range (toDate "1" "2").Month }}{{ . }} {{ end }}', "%!Month(0) January "],
   [
     '{{ dateInZone "_2006 __2006 .00 .001 ,9 Mond Mon. Janu" 1700000000 "UTC" }}',
     "_2023 318023 .00 .011  Mond Tue. Janu",

@@ -4,10 +4,11 @@ import { bytesToHex } from "@noble/hashes/utils.js";
 import { toBytes } from "../../values/byte_string.ts";
 import { fn, type FunctionTable } from "../../values/function.ts";
 import { STRING } from "../../values/value.ts";
+import { slow } from "./slow.ts";
 
 const ADLER_MODULUS = 65_521;
 
-export const functions: FunctionTable = {
+export const functions: FunctionTable = slow({
   sha1sum: fn([STRING], (text) => bytesToHex(sha1(toBytes(text)))),
   sha256sum: fn([STRING], (text) => bytesToHex(sha256(toBytes(text)))),
   sha512sum: fn([STRING], (text) => bytesToHex(sha512(toBytes(text)))),
@@ -20,4 +21,4 @@ export const functions: FunctionTable = {
     }
     return String(sumOfSums * 0x10000 + sum);
   }),
-};
+});

@@ -1,6 +1,6 @@
 import type { CallContext, FunctionTable } from "../../values/function.ts";
 
-/** For functions that take long enough to delay a stop: each call begins with a checkpoint. */
+/** For functions that can take long enough to delay a stop: each call begins with a checkpoint. */
 export function slow(functions: FunctionTable): FunctionTable {
   return Object.fromEntries(
     Object.entries(functions).map(([name, callee]) => {
