@@ -140,13 +140,15 @@ testWith(DOCKER_NEEDS, "a real engine's events, filters, signals and own id", as
     for (const [index, block] of blocks.entries()) assert.equal(await select(block), expected[index], block);
   });
 
-  await test.step("it finds its own container, whatever the host name", async () => {
+  await test.step("it finds its own container, whatever the host name, and needs no shell", async () => {
     const mounts = [`${AEP}:/aep:ro`, `${folder.path}:/work:ro`, `${engine.socket}:/tmp/docker.sock`];
-    const id = await engine.docker(
+    const command = 'rm /bin/sh; exec /aep gen -notify "echo plain words" -notify-output /work/own.tmpl';
+    const { stdout, stderr } = await engine.tryDocker([
       ...["run", "--name=own", "--hostname=other", "--network=none", "--env=DOCKER_HOST=unix:///tmp/docker.sock"],
       ...mounts.map((mount) => `--volume=${mount}`),
-      ...["busybox", "/aep", "gen", "/work/own.tmpl"],
-    );
-    assert.equal(id, (await engine.inspect("own")).Id);
+      ...["busybox", "sh", "-c", command],
+    ]);
+    assert.equal(stdout, (await engine.inspect("own")).Id, stderr);
+    assert.match(stderr, /\[notify\]: plain words/);
   });
 });
