@@ -43,4 +43,4 @@ function survive(event: ErrorEvent | PromiseRejectionEvent): void {
 
 addEventListener("error", survive);
 addEventListener("unhandledrejection", survive);
-main().catch(report).then(Deno.exit);
+main().catch(report).finally(log.flush).then(Deno.exit);

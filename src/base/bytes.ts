@@ -2,7 +2,7 @@
 // each byte that is not UTF-8 stands as the lone surrogate U+DC00 + byte, so that none is lost.
 
 const STRAY_BYTE_BASE = 0xdc00;
-const STRAY_BYTES = /([\udc80-\udcff])/u;
+const RUNS = /([\udc80-\udcff]+)|[^\udc80-\udcff]+/gu;
 
 const encoder = new TextEncoder();
 const strictDecoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
@@ -23,10 +23,13 @@ export function decodeLossless(bytes: Uint8Array): string {
 
 export function encodeLossless(text: string): Uint8Array {
   if (text.isWellFormed()) return encoder.encode(text);
-  const parts = text.split(STRAY_BYTES);
-  return concatBytes(
-    parts.map((part, index) => index % 2 ? Uint8Array.of(part.charCodeAt(0) - STRAY_BYTE_BASE) : encoder.encode(part)),
-  );
+  const bytes = new Uint8Array(text.length * 3);
+  let length = 0;
+  for (const [run, strays] of text.matchAll(RUNS)) {
+    if (strays === undefined) length += encoder.encodeInto(run, bytes.subarray(length)).written;
+    else for (let at = 0; at < run.length; at++) bytes[length++] = run.charCodeAt(at) - STRAY_BYTE_BASE;
+  }
+  return bytes.slice(0, length);
 }
 
 export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
@@ -45,7 +48,8 @@ function decodeMixed(bytes: Uint8Array): string {
   for (let at = 0; at < bytes.length;) {
     const length = sequenceLength(bytes, at);
     if (length === 0) {
-      text += strictDecoder.decode(bytes.subarray(runStart, at)) + String.fromCharCode(STRAY_BYTE_BASE + bytes[at]!);
+      if (at > runStart) text += strictDecoder.decode(bytes.subarray(runStart, at));
+      text += String.fromCharCode(STRAY_BYTE_BASE + bytes[at]!);
       runStart = at + 1;
     }
     at += length || 1;

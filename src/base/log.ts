@@ -5,10 +5,21 @@ export interface LogStyle {
   level: "quiet" | "normal" | "verbose";
   /** Start each line with the date and time, as the Go tools do, instead of with `aep:`. */
   timestamps: boolean;
+  output: LogOutput;
+}
+
+export interface LogOutput {
+  write(text: string): void;
+  /** Resolves when aep may exit. */
+  flush?(): Promise<void>;
 }
 
 const ERASE_LINE = "\r\x1b[K";
-const style: LogStyle = { level: "normal", timestamps: false };
+const style: LogStyle = {
+  level: "normal",
+  timestamps: false,
+  output: { write: (text) => writeFully(Deno.stderr, text) },
+};
 let liveLineShown = false;
 
 /** aep's own messages: one line each, on standard error. Control characters are escaped here, for every caller. */
@@ -39,6 +50,9 @@ export const log = {
     write(text && `\x1b[?7l${prefix()}${printable(text)}\x1b[?7h`);
     liveLineShown = text !== "";
   },
+  async flush(): Promise<void> {
+    await style.output.flush?.();
+  },
 };
 
 function prefix(): string {
@@ -48,7 +62,7 @@ function prefix(): string {
 
 function write(text: string): void {
   try {
-    writeFully(Deno.stderr, (liveLineShown ? ERASE_LINE : "") + text);
+    style.output.write((liveLineShown ? ERASE_LINE : "") + text);
   } catch {
     // With standard error closed there is nobody to tell, and the app must go on.
   }

@@ -16,6 +16,11 @@ export function redactUrls(text: string): string {
   return text.split(/(?<=[\s,])(?=[a-z][a-z\d+.-]{0,30}:\/\/)/i).map(redactUrl).join("");
 }
 
+/** For a command's words, in which only what is plainly a URL is touched. */
+export function redactCommand(text: string): string {
+  return text.replace(/[a-z][a-z\d+.-]{0,30}:\/\/[^\s'"]*/gi, redactUrls);
+}
+
 /** `Name: value` keeps its name. Text without a colon may be a bare token, unless it is plainly a path. */
 export function redactHeader(text: string): string {
   const name = /^\s*[\w-]+\s*:/.exec(text)?.[0];

@@ -17,6 +17,7 @@ export async function run({ args, environment }: Invocation): Promise<number> {
   const settings = await readSettings(ENTRYPOINT, args, environment).catch((error) => {
     throw namesHealthCheck(args) ? asUnhealthy(error) : error;
   });
+  settings.ignored.forEach(log.warn);
   const asksQuestion = settings.get(ABOUT.help) ||
     Object.values(INSPECT).some((option) => settings.has(option) && settings.get<unknown>(option));
   if (asksQuestion) return (await import("./inspect.ts")).answerQuestion(settings);

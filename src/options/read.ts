@@ -47,18 +47,18 @@ export async function readSettings(
   }
   for (const { name, flagOnly } of optionsOf(command)) if (flagOnly) keep(given, name, flags);
 
-  const settings = new Settings(given, operands);
+  const unread = [...flags.keys()].filter((name) => !sources.includes("args") && given.get(name) !== flags.get(name));
+  const ignored = !command.ownsEnvironment ? [] : [
+    ...(sources.includes("file") ? file.warnings : []),
+    ...(sources.includes("env") && prefix !== "" ? misspelt(command, variables.unknown, prefix) : []),
+    ...(unread.length > 0
+      ? [`--${unread.join(", --")} ignored: options are read only from ${sources.join(", ")}`]
+      : []),
+  ];
+  const settings = new Settings(given, operands, ignored);
   log.configure({
     level: settings.get(VERBOSITY.quiet) ? "quiet" : settings.get(VERBOSITY.verbose) ? "verbose" : "normal",
   });
-  if (command.ownsEnvironment) {
-    if (sources.includes("file")) file.warnings.forEach(log.warn);
-    if (sources.includes("env") && prefix !== "") warnOfMisspelt(command, variables.unknown, prefix);
-    const unread = [...flags.keys()].filter((name) => !sources.includes("args") && given.get(name) !== flags.get(name));
-    if (unread.length > 0) {
-      log.warn(`--${unread.join(", --")} ignored: options are read only from ${sources.join(", ")}`);
-    }
-  }
   return settings;
 }
 
@@ -96,10 +96,10 @@ async function readFile(command: CommandSpec, path: string, prefix: string): Pro
 }
 
 /** Other variables may share the prefix, such as those that Kubernetes makes for a service called aep-master. */
-function warnOfMisspelt(command: CommandSpec, names: readonly string[], prefix: string): void {
-  for (const name of names) {
+function misspelt(command: CommandSpec, names: readonly string[], prefix: string): string[] {
+  return names.flatMap((name) => {
     const known = optionsOf(command).filter(({ flagOnly }) => !flagOnly).map((option) => variableName(option.name, ""));
     const meant = nearest(name.slice(prefix.length), known);
-    if (meant !== undefined) log.warn(`unknown variable ${name}; did you mean ${prefix}${meant}?`);
-  }
+    return meant === undefined ? [] : `unknown variable ${name}; did you mean ${prefix}${meant}?`;
+  });
 }

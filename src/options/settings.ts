@@ -18,8 +18,11 @@ export class Settings {
   readonly #given: Layer;
   /** The words after the options. */
   readonly operands: readonly string[];
+  /** A line for each key, variable or flag that was meant for aep and is not obeyed. */
+  readonly ignored: readonly string[];
 
-  constructor(given: Layer, operands: readonly string[] = []) {
+  constructor(given: Layer, operands: readonly string[] = [], ignored: readonly string[] = []) {
+    this.ignored = ignored;
     this.#given = given;
     this.operands = operands;
   }

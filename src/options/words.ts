@@ -3,6 +3,7 @@ import { BadValue } from "../base/failure.ts";
 const SHELL = /(^|\/)(sh|ash|bash|dash|ksh|mksh|zsh)$/;
 const SCRIPT_FLAG = /^-[a-zA-Z]*c[a-zA-Z]*$/;
 const USES_ARGUMENTS = /\$\{?[\d@*#]/;
+const QUOTED = /\\.|'[^']*'|"(?:\\.|[^"\\])*"/gs;
 
 /** Splits text into words with a shell's quotes and backslashes. Nothing is expanded. */
 export function splitWords(text: string): string[] {
@@ -44,12 +45,19 @@ function readScript(text: string, start: number): Read {
   if (/["']/.test(text[start]!)) {
     // In quotes it is a word like any other, unless the quotes are the script's own, as in `"$APP" --flag`.
     const first = readWord(text, start, /[\s,]/);
+    const rest = text.slice(first.end, itemEnd);
     const isOwnItem = /(^|,)\s*$/.test(text.slice(0, start));
-    if (!isOwnItem || text[start] === "'" || text.slice(first.end, itemEnd).trim() === "") return first;
+    if (!isOwnItem || rest.trim() === "" || (text[start] === "'" && !hasOperators(rest))) return first;
   }
   // What follows a comma would become $0 and so on. A script that reads none of those must have meant the comma.
-  const end = USES_ARGUMENTS.test(text.slice(start, itemEnd)) ? itemEnd : text.length;
+  const expanded = text.slice(start, itemEnd).replace(QUOTED, (part) => part.startsWith('"') ? part : "");
+  const end = USES_ARGUMENTS.test(expanded) && !hasOperators(text.slice(itemEnd)) ? itemEnd : text.length;
   return { word: text.slice(start, end).trimEnd(), end };
+}
+
+/** Whether the text goes on as a script does, and not as a list of arguments. */
+function hasOperators(text: string): boolean {
+  return /[;&|]/.test(text.replace(QUOTED, ""));
 }
 
 /** The first comma outside quotes, or the end. */

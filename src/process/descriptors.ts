@@ -15,6 +15,11 @@ export function readable(descriptor: number): Promise<void> {
   return poll(descriptor, POLLIN);
 }
 
+/** Whether a small write would not block. */
+export function isWritable(descriptor: number): boolean {
+  return syscall("ppoll", Int32Array.of(descriptor, POLLOUT), 1, new BigInt64Array(2), 0) !== 0;
+}
+
 /** Writes all of `bytes`, off the main thread so that a slow reader holds nothing else up. Rejects when it has gone. */
 export async function writeDescriptor(descriptor: number, bytes: Uint8Array): Promise<void> {
   for (let rest = bytes; rest.length > 0;) {

@@ -20,11 +20,11 @@ export function actAs<T>(identity: Identity | undefined, action: () => T): T {
   if (!identity) return action();
   const { uid, gid } = identity;
   const own = { uid: syscall("getuid"), gid: syscall("getgid"), groups: ownGroups() };
-  // A container that already runs as that user has no rights to drop, nor the right to change its groups.
-  if (own.uid !== 0 && own.uid === uid && own.gid === gid) return action();
+  // A container that already runs as that user has no rights to drop, and may lack the right to change its groups.
+  const isThatUser = own.uid === uid && own.gid === gid;
 
   function demand(result: number): void {
-    if (result === 0) return;
+    if (result === 0 || isThatUser) return;
     const remedy = "start aep as root, with the capabilities SETUID and SETGID";
     throw new Failure(`cannot become user ${uid}:${gid}: ${describeErrno(result)}; ${remedy}`);
   }

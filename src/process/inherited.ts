@@ -1,6 +1,7 @@
 // What aep was started with, before the runtime changed any of it.
 import { decodeLossless } from "../base/bytes.ts";
 import { Environment } from "../base/environment.ts";
+import { signalBit } from "./signal_numbers.ts";
 
 /** Set by the launcher, or by `relaunch`: blocked signals, ignored signals and the soft limit on open files. */
 export const INHERITED_VARIABLE = "_AEP_INHERITED";
@@ -26,6 +27,11 @@ export function isStaticFile(): boolean {
 export function inheritedState(): InheritedState | undefined {
   const fields = Deno.env.get(INHERITED_VARIABLE)?.split(":").map(BigInt);
   return fields && { blockedSignals: fields[0]!, ignoredSignals: fields[1]!, openFileLimit: fields[2]! };
+}
+
+/** As HUP is under nohup. */
+export function wasIgnored(signal: number): boolean {
+  return ((inheritedState()?.ignoredSignals ?? 0n) & signalBit(signal)) !== 0n;
 }
 
 /** From the kernel, since the runtime's copies are its own, and would not be exact. */

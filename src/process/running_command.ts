@@ -12,12 +12,18 @@ export interface RunOptions {
   redirections: readonly Step[];
 }
 
+export interface Exit {
+  code: number;
+  /** Whether its own group was in the foreground. */
+  hadTerminal: boolean;
+}
+
 const JOB_CONTROL: readonly number[] = [Signal.TSTP, Signal.TTIN, Signal.TTOU];
 /** What a terminal sends to a whole process group. Its HUP goes to the session's leader alone. */
 const FROM_TERMINAL: readonly number[] = [Signal.INT, Signal.QUIT, Signal.WINCH, ...JOB_CONTROL];
 
 export class RunningCommand {
-  readonly exit: Promise<number>;
+  readonly exit: Promise<Exit>;
   readonly #pid: number;
   readonly #command: Command;
   readonly #options: RunOptions;
@@ -37,15 +43,16 @@ export class RunningCommand {
     if (this.#hasOwnGroup) setUp.push(["setpgid", 0, 0]);
     if (takesForeground) setUp.push(terminal.takingStep());
 
-    const { promise, resolve } = Promise.withResolvers<number>();
+    const { promise, resolve } = Promise.withResolvers<Exit>();
     this.exit = promise;
     try {
       this.#pid = spawn(command, setUp, {
         suspended: (signal) => this.#followSuspension(signal),
         exited: (code) => {
           this.#hasExited = true;
-          if (terminal?.foreground === this.#pid) terminal.foreground = this.#ourGroup;
-          resolve(code);
+          const hadTerminal = terminal?.foreground === this.#pid;
+          if (hadTerminal) terminal.foreground = this.#ourGroup;
+          resolve({ code, hadTerminal });
         },
       });
     } catch (error) {
@@ -84,8 +91,9 @@ export class RunningCommand {
   }
 
   #followSuspension(signal: number): void {
-    if (!this.#options.terminal || !JOB_CONTROL.includes(signal)) return;
-    suspendSelf(signal);
+    if (!this.#options.terminal) return;
+    // Unlike STOP, TSTP is ignored where no shell could continue us.
+    suspendSelf(JOB_CONTROL.includes(signal) ? signal : Signal.TSTP);
     // Either we were continued, or the kernel ignored the signal as there is no shell to continue us.
     if (signal === Signal.TSTP) this.send(Signal.CONT);
   }

@@ -1,9 +1,11 @@
 // Signals are blocked in every thread from the start, and read here from a signalfd.
 import { Stopped } from "../base/failure.ts";
+import { log } from "../base/log.ts";
 import { childrenChanged } from "./children.ts";
 import { readable } from "./descriptors.ts";
 import { SIG_DFL, SIGNAL_SET_BYTES, signalAction } from "./dispositions.ts";
 import { must, O_CLOEXEC, O_NONBLOCK, syscall } from "./libc.ts";
+import { patientOutput } from "./log_output.ts";
 import { isStopSignal, Signal } from "./signal_numbers.ts";
 
 /** `fromKernel` marks a signal that no process sent, such as a terminal's. */
@@ -38,6 +40,7 @@ export function listen(): void {
   descriptor = must(syscall("signalfd4", -1, all, SIGNAL_SET_BYTES, O_CLOEXEC | O_NONBLOCK), "take signals");
   // Had it been inherited as ignored, the kernel would discard each child's status.
   syscall("rt_sigaction", Signal.CHLD, signalAction(SIG_DFL), 0, SIGNAL_SET_BYTES);
+  log.configure({ output: patientOutput });
   // The shell that became aep may have left children that have already ended.
   childrenChanged();
   void keepTaking(descriptor);

@@ -14,7 +14,8 @@ export interface Policy {
 export type State =
   /** Before the first start, between two, and after the last. */
   | { readonly phase: "idle"; readonly exits: number; readonly lastCode?: number }
-  | { readonly phase: "running"; readonly exits: number }
+  /** `isInterrupted`: it got Ctrl-C from the terminal. An interactive program carries on after that. */
+  | { readonly phase: "running"; readonly exits: number; readonly isInterrupted?: boolean }
   /** Stop signals have come, and wait for the stop delay to end. */
   | { readonly phase: "draining"; readonly exits: number; readonly held: readonly number[] }
   | { readonly phase: "stopping"; readonly exits: number };
@@ -26,7 +27,8 @@ export type Event =
   /** aep itself wants the command gone. */
   | { readonly type: "abandon" }
   | { readonly type: "timer"; readonly timer: Timer }
-  | { readonly type: "exited"; readonly code: number };
+  /** `hadTerminal`: its group was in the foreground without us, so we saw no Ctrl-C. */
+  | { readonly type: "exited"; readonly code: number; readonly hadTerminal: boolean };
 
 export type Timer = "stop delay" | "stop timeout";
 
@@ -49,7 +51,7 @@ export const INITIAL_STATE: State = { phase: "idle", exits: 0 };
 const ABANDON_TIMEOUT_MS = 10_000;
 
 export function step(policy: Policy, state: State, event: Event): Transition {
-  if (state.phase === "idle") return stepIdle(state, event);
+  if (state.phase === "idle") return stepIdle(policy, state, event);
   const { exits } = state;
   switch (event.type) {
     case "started":
@@ -71,43 +73,45 @@ export function step(policy: Policy, state: State, event: Event): Transition {
       };
     case "exited": {
       const code = policy.successCodes.includes(event.code) ? 0 : event.code;
-      const restart = state.phase === "running" && exits < policy.restarts;
+      const wasInterrupted = (state.phase === "running" && state.isInterrupted) ||
+        (event.hadTerminal && isStopSignal(event.code - ExitCode.signalBase));
+      const restart = state.phase === "running" && !wasInterrupted && exits < policy.restarts;
       return {
         state: { phase: "idle", exits: exits + 1, lastCode: code },
-        effects: [{ type: "report exit", code, restart }],
+        effects: [...(wasInterrupted ? announcement(state) : []), { type: "report exit", code, restart }],
       };
     }
   }
 }
 
-function stepIdle(state: State & { phase: "idle" }, event: Event): Transition {
+function stepIdle(policy: Policy, state: State & { phase: "idle" }, event: Event): Transition {
   if (event.type === "started") return { state: { phase: "running", exits: state.exits }, effects: [] };
+  const meanings = event.type === "signal" ? [event.signal, policy.signalMap.get(event.signal)] : [];
+  const stop = meanings.find((signal): signal is number => typeof signal === "number" && isStopSignal(signal));
   // Other signals are dropped: they speak to a running app, and would kill one that has yet to set its handlers.
-  if (event.type !== "signal" || !isStopSignal(event.signal)) return { state, effects: [] };
-  return { state, effects: [{ type: "abort", code: state.lastCode ?? ExitCode.signalBase + event.signal }] };
+  if (stop === undefined) return { state, effects: [] };
+  return { state, effects: [{ type: "abort", code: state.lastCode ?? ExitCode.signalBase + stop }] };
 }
 
 function stepSignal(policy: Policy, state: State, event: Event & { type: "signal" }): Transition {
   const signal = policy.signalMap.get(event.signal) ?? event.signal;
   if (signal === "none") return { state, effects: [] };
-  const delivery = event.alreadyThere && signal === event.signal ? [] : [send(signal)];
   const isStop = isStopSignal(event.signal) || isStopSignal(signal);
-  if (!isStop || state.phase === "stopping") return { state, effects: delivery };
+  if (event.alreadyThere && signal === event.signal) {
+    return { state: isStop && state.phase === "running" ? { ...state, isInterrupted: true } : state, effects: [] };
+  }
+  if (!isStop || state.phase === "stopping") return { state, effects: [send(signal)] };
 
   const { exits } = state;
-  if (policy.stopDelayMs === 0 || delivery.length === 0) {
-    const effects = [...announcement(state), ...delivery, ...killTimer(policy.stopTimeoutMs)];
+  if (policy.stopDelayMs === 0) {
+    const effects = [...announcement(state), send(signal), ...killTimer(policy.stopTimeoutMs)];
     return { state: { phase: "stopping", exits }, effects };
   }
   if (state.phase === "draining") {
     return { state: { ...state, held: [...new Set([...state.held, signal])] }, effects: [] };
   }
-  const effects: Effect[] = [...announcement(state), {
-    type: "set timer",
-    timer: "stop delay",
-    ms: policy.stopDelayMs,
-  }];
-  return { state: { phase: "draining", exits, held: [signal] }, effects };
+  const delay: Effect = { type: "set timer", timer: "stop delay", ms: policy.stopDelayMs };
+  return { state: { phase: "draining", exits, held: [signal] }, effects: [...announcement(state), delay] };
 }
 
 function send(signal: number): Effect {

@@ -4,6 +4,7 @@ import { Failure, Stopped } from "../base/failure.ts";
 import { log } from "../base/log.ts";
 import { quote } from "../base/printable.ts";
 import { after, delay, untilAborted } from "../base/time.ts";
+import { wasIgnored } from "./inherited.ts";
 import { endLeftovers } from "./leftovers.ts";
 import { RunningCommand } from "./running_command.ts";
 import { Signal } from "./signal_numbers.ts";
@@ -35,7 +36,9 @@ export class Supervisor {
     this.#options = options;
     onSignal((signal, fromKernel) => {
       // With no command to speak to, a terminal's HUP can only mean that it has gone.
-      if (signal === Signal.HUP && this.#terminal && !this.#running) this.#controller.abort(Stopped.by(signal));
+      if (signal === Signal.HUP && this.#terminal && !this.#running && !wasIgnored(signal)) {
+        this.#controller.abort(Stopped.by(signal));
+      }
       this.#handle({ type: "signal", signal, alreadyThere: this.#running?.alsoReceived(signal, fromKernel) ?? false });
     });
   }
@@ -64,7 +67,7 @@ export class Supervisor {
         await delay(restartDelayMs, this.signal);
       }
     } finally {
-      await endLeftovers();
+      await endLeftovers(command.identity);
       await this.#flush(taps);
     }
     if (this.#abandonedFor) throw this.#abandonedFor;
@@ -83,11 +86,11 @@ export class Supervisor {
     await this.#watcher?.beforeStart(this.signal);
     this.throwIfStopped();
     const running = this.#start(command, taps);
-    const code = await running.exit;
+    const exit = await running.exit;
     this.#running = undefined;
     for (const cancel of this.#cancelTimers.splice(0)) cancel();
-    this.#handle({ type: "exited", code });
-    log.debug(`the command exited with ${code}`);
+    this.#handle({ type: "exited", ...exit });
+    log.debug(`the command exited with ${exit.code}`);
     await this.#flush(taps);
 
     const isFinished = this.#watcher?.exited(this.#outcome.code) === "finished";

@@ -151,3 +151,28 @@ Deno.test("a client's options without --lock-client get a warning, unless it is 
   assert.deepEqual({ code, stderr }, { code: 0, stderr: warning });
   assert.equal((await runAep(["--lock-client=false", "true"], { env })).stderr, "");
 });
+
+Deno.test("options that come to nothing are exit 2, whatever their source", async () => {
+  using folder = scratchFolder({ "aep.yml": "comand: app" });
+  const rows = [
+    [["--config-file", "aep.yml"], {}],
+    [[], { AEP_COMAND: "app" }],
+    [[], { AEP_COMMAND_RESTART: "3" }],
+    [["--config-env", "--command", "app"], {}],
+  ];
+  for (const [args, env] of rows) {
+    const { code, stdout, stderr } = await runAep(args, { env, cwd: folder.path });
+    assert.deepEqual({ args, env, code, stdout }, { args, env, code: 2, stdout: "" });
+    assert.match(stderr, /^aep: nothing to do: /m);
+  }
+});
+
+Deno.test("a password among the command's words is not printed", async () => {
+  const url = "postgres://app:s3cret@db/app";
+  const runs = [["--print-config", "--command", `app ${url}`, "--command-args", `-x,${url}`], ["--command", `'${url}`]];
+  for (const args of runs) {
+    const { stdout, stderr } = await runAep(args);
+    assert.match(stdout + stderr, /postgres:\/\/app:\*\*\*@db/);
+    assert.doesNotMatch(stdout + stderr, /s3cret/);
+  }
+});

@@ -160,8 +160,8 @@ for (const flags of [[], ["--signal-group"]]) {
 }
 
 Deno.test("--exec keeps the pid", async () => {
-  await using aep = startAep(["--exec", "sh", "-c", "echo $$; grep -E 'SigBlk|SigIgn' /proc/$$/status >&2"]);
-  const direct = await run(["sh", "-c", "grep -E 'SigBlk|SigIgn' /proc/$$/status >&2"]);
+  await using aep = startAep(["--exec", "sh", "-c", "echo $$; exec grep -E 'SigBlk|SigIgn' /proc/$$/status >&2"]);
+  const direct = await run(["sh", "-c", "exec grep -E 'SigBlk|SigIgn' /proc/$$/status >&2"]);
   const { stdout, stderr } = await aep.result();
   assert.deepEqual({ stdout, stderr }, { stdout: `${aep.pid}\n`, stderr: direct.stderr });
 });
@@ -251,4 +251,66 @@ testWith(["strace"], "a run writes nothing to disk", async () => {
   const { stderr } = await run(["strace", "-fqq", "-e", "trace=%file", "-e", "status=successful", AEP, "true"]);
   assert.match(stderr, /execve\(".*true"/);
   assert.doesNotMatch(stderr, /O_CREAT|O_WRONLY|O_RDWR|mkdir|rename|symlink|unlink/);
+});
+
+Deno.test("a full standard error holds up neither KILL nor aep's exit", async () => {
+  using folder = scratchFolder();
+  const command = `sh -c 'trap "" TERM; echo up; exec yes >&2'`;
+  const line = `mkfifo stuck; exec ${AEP} --stop-timeout 10ms ${command} 3<>stuck 2>stuck`;
+  await using aep = new Program(["sh", "-c", line], { cwd: folder.path });
+  await aep.sees("up");
+  const [app] = childrenOf(aep.pid);
+  await eventually("the pipe is full", () => Deno.readTextFileSync(`/proc/${app}/stat`).includes("(yes) S"));
+  assert.equal((await aep.stop()).code, 137);
+});
+
+Deno.test("a message that finds standard error full comes once there is room", async () => {
+  using folder = scratchFolder();
+  const app = "if [ -e full ]; then touch again; exec cat; else head -c 65536 /dev/zero >&2; touch full; fi";
+  const reader = "until [ -e again ]; do sleep 0.01; done; exec cat";
+  const line = `${AEP} --command-restart 1 --command-restart-delay 0 sh -c '${app}' 2>&1 | (${reader})`;
+  await using shell = new Program(["sh", "-c", line], { cwd: folder.path, stdin: "open" });
+  await shell.sees("aep: the command exited with 0; starting it again in 0ms");
+  await shell.child.stdin.close();
+  assert.equal((await shell.result()).code, 0);
+});
+
+testWith(needsOf(TERMINAL), "Ctrl-C ends the restarts of a command that has the terminal to itself", async () => {
+  const flags = "--signal-group --command-restart=-1 --command-restart-delay=0";
+  await using running = startIn(TERMINAL, `exec ${AEP} ${flags} sh -c 'echo up; exec sleep 99'`);
+  await running.sees("up");
+  await running.type("\x03");
+  const { code, stdout } = await running.result();
+  assert.deepEqual({ code, stdout }, { code: 130, stdout: "up\n" });
+});
+
+testWith(needsOf(TERMINAL), "a command that stops itself gives the shell back", async () => {
+  await using shell = startIn(TERMINAL, "exec bash --norc --noediting -i");
+  await shell.type(`${AEP} sh -c 'kill -STOP $$; exit 8'\n`);
+  await shell.sees("Stopped");
+  await shell.type("fg; exit $?\n");
+  assert.equal((await shell.result()).code, 8);
+});
+
+testWith(needsOf(TERMINAL), "on a terminal HUP ends a wait, but not under nohup", async () => {
+  for (const [trap, code] of [["", 129], ["trap '' HUP;", 143]]) {
+    await using running = startIn(TERMINAL, `${trap} exec ${AEP} --wait file:///no/such/file --timeout 0 true`);
+    await running.sees("/no/such/file");
+    running.signal("SIGHUP");
+    if (trap) running.signal("SIGTERM");
+    assert.equal((await running.result()).code, code);
+  }
+});
+
+testWith([...needsOf(PID_1), "setpriv"], "another user's leftovers get TERM without the capability KILL", async () => {
+  const leftover = "trap 'echo cleaned; exit' TERM; echo up; while :; do sleep 0.05; done";
+  const command = shellQuote(["sh", "-c", 'sh -c "$0" & read -r _', leftover]);
+  await using running = startIn(PID_1, `exec setpriv --bounding-set=-kill ${AEP} --user=7 ${command}`);
+  await running.sees("up");
+  await running.type("\n");
+  assert.equal((await running.result()).stdout, "up\ncleaned\n");
+});
+
+testWith(["root", "unshare"], "--user for the user that aep already is needs no rights", async () => {
+  assert.equal((await run(["unshare", "--map-root-user", AEP, "--user=root", "id", "-u"])).stdout, "0\n");
 });

@@ -34,6 +34,9 @@ Deno.test("command arguments are split at commas, and a shell's script stays who
     ["sh", `-c "echo $0" name`, ["-c", "echo $0", "name"]],
     ["sh", `-c,"$APP" --flag`, ["-c", '"$APP" --flag']],
     ["sh", "-c,cut -f1,2 file", ["-c", "cut -f1,2 file"]],
+    ["sh", "-c,awk '{print $1}' a,b", ["-c", "awk '{print $1}' a,b"]],
+    ["sh", "-c,f() { echo $1; }; f a,b; echo c", ["-c", "f() { echo $1; }; f a,b; echo c"]],
+    ["sh", "-c,'/bin/echo' a; echo b", ["-c", "'/bin/echo' a; echo b"]],
     ["sh", '-c,echo "$1",sh,two words', ["-c", 'echo "$1"', "sh", "two", "words"]],
   ];
   for (const [command, text, words] of rows) assert.deepEqual(appendArguments([command], text), [command, ...words]);

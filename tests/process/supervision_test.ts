@@ -7,9 +7,9 @@ const PLAIN = { restarts: 0, signalMap: new Map(), stopDelayMs: 0, stopTimeoutMs
 
 /** "TERM" is a signal, "tty INT" one that the command got too, "exit 3" its end, and "stop delay" a timer. */
 function eventOf(text: string) {
-  const [first, second] = text.split(" ");
+  const [first, second, third] = text.split(" ");
   if (first === "started" || first === "abandon") return { type: first };
-  if (first === "exit") return { type: "exited", code: Number(second) };
+  if (first === "exit") return { type: "exited", code: Number(second), hadTerminal: third === "foreground" };
   if (first === "stop") return { type: "timer", timer: text };
   return { type: "signal", signal: Signal[second ?? first], alreadyThere: first === "tty" };
 }
@@ -27,7 +27,23 @@ const ROWS = [
   ["a stop before any run", {}, "TERM", "abort 143"],
   ["Ctrl-C before any run", {}, "INT", "abort 130"],
   ["other signals before any run", {}, "HUP, USR1", ""],
-  ["the map does not apply before the run", { signalMap: new Map([[15, "none"]]) }, "TERM", "abort 143"],
+  ["a signal mapped to a stop before any run", { signalMap: new Map([[28, 15]]) }, "WINCH", "abort 143"],
+  ["Ctrl-C kills nothing later", { stopTimeoutMs: 5, stopDelayMs: 5 }, "started, tty INT", ""],
+  [
+    "a stop after Ctrl-C",
+    { stopTimeoutMs: 5 },
+    "started, tty INT, TERM",
+    "announce stop, send 15, set timer stop timeout 5",
+  ],
+  [
+    "Ctrl-C that only the command saw",
+    { restarts: 1 },
+    "started, exit 130 foreground",
+    "announce stop, report exit 130 false",
+  ],
+  ["a failure in the foreground", { restarts: 1 }, "started, exit 2 foreground", "report exit 2 true"],
+  ["the same code with no terminal", { restarts: 1 }, "started, exit 130", "report exit 130 true"],
+  ["a dropped TERM still stops before any run", { signalMap: new Map([[15, "none"]]) }, "TERM", "abort 143"],
   ["signals pass on", {}, "started, HUP, HUP, RTMAX", "send 1, send 1, send 64"],
   [
     "stop signals pass on",
@@ -95,14 +111,7 @@ Deno.test("supervision: whatever comes first, a TERM is delivered and rules out 
   const noise = fc.array(fc.constantFrom("HUP", "INT", "tty INT", "tty WINCH", "abandon", "stop delay"));
   await fc.assert(
     fc.property(noise, noise, fc.constantFrom(0, 5), (before, after, stopDelayMs) => {
-      const events = [
-        "started",
-        ...before,
-        "TERM",
-        ...after.filter((each) => each !== "tty INT"),
-        "stop delay",
-        "exit 1",
-      ];
+      const events = ["started", ...before, "TERM", ...after, "stop delay", "exit 1"];
       const effects = effectsOf({ restarts: Infinity, stopDelayMs }, events);
       assert.ok(effects.includes("send 15"));
       assert.equal(effects.filter((effect) => effect === "announce stop").length, 1);

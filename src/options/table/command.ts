@@ -1,3 +1,4 @@
+import { redactCommand } from "../../base/redact.ts";
 import { option, repeated, toggle } from "../option.ts";
 import { DURATION, integer, MILLISECONDS, SPACES_OR_COMMAS, TEXT, type ValueType } from "../value_types.ts";
 
@@ -11,10 +12,12 @@ export const COMMAND = {
   command: option("command", WORDS, {
     placeholder: "COMMAND",
     help: "The command, split into words with a shell's quoting. Words after the options replace it.",
+    redact: redactCommand,
   }),
   args: option("command-args", WORDS, {
     placeholder: "LIST",
     help: "Its arguments, split at commas and then into words. The script after a shell's -c stays whole.",
+    redact: redactCommand,
   }),
   restart: option("command-restart", integer(-1, 2 ** 31 - 1), {
     default: "0",
