@@ -57,6 +57,7 @@ export async function runPipeline(given: Omit<StageContext, "signal">): Promise<
       if (identity) users?.giveStandardStreamsTo(identity);
       return execs ? become(command) : await supervisor.run(command, watcher);
     },
+    rehearse: (watcher) => supervisor.rehearse(command, watcher),
     stop: (reason) => supervisor.abandon(reason),
   };
 

@@ -28,6 +28,7 @@ export class Supervisor {
   #state: State = INITIAL_STATE;
   #running: RunningCommand | undefined;
   #watcher: CommandWatcher | undefined;
+  #taps: Taps | undefined;
   #outcome = { code: 0, restart: false };
   #abandonedFor: Error | undefined;
 
@@ -54,10 +55,21 @@ export class Supervisor {
     this.signal.throwIfAborted();
   }
 
+  /** Goes through a start that must fail, so that the code of the real one is loaded and compiled by then. */
+  async rehearse(command: Command, watcher: CommandWatcher): Promise<void> {
+    const redirections = (await this.#openTaps(command, watcher))?.redirections ?? [];
+    const options = { terminal: undefined, signalGroup: false, redirections };
+    try {
+      new RunningCommand({ ...command, argv: ["/dev/null/rehearsal"] }, options);
+    } catch {
+      // No file can have that path.
+    }
+  }
+
   /** Runs the command, with its restarts, and gives the code to exit with. */
   async run(command: Command, watcher?: CommandWatcher): Promise<number> {
     this.#watcher = watcher;
-    const taps = watcher?.taps.length ? new (await import("./taps.ts")).Taps(watcher, command.identity) : undefined;
+    const taps = await this.#openTaps(command, watcher);
     try {
       while (await this.#runOnce(command, taps)) {
         const { restartDelayMs } = this.#options;
@@ -79,6 +91,11 @@ export class Supervisor {
     this.#abandonedFor ??= reason;
     if (this.#running) this.#handle({ type: "abandon" });
     else this.#controller.abort(reason);
+  }
+
+  async #openTaps({ identity }: Command, watcher: CommandWatcher | undefined): Promise<Taps | undefined> {
+    if (watcher?.taps.length) this.#taps ??= new (await import("./taps.ts")).Taps(watcher, identity);
+    return this.#taps;
   }
 
   /** True when the command is to start again. */

@@ -17,6 +17,8 @@ export interface StageContext {
 /** All that follows the lock: waits, tails, and the command with its restarts. */
 export interface Job {
   readonly hasCommand: boolean;
+  /** Makes `run` quicker, for a job that has to wait anyway. Give both the same watcher. */
+  rehearse(watcher: CommandWatcher): Promise<void>;
   /** Runs the waits and starts the tails. Call it once, before `run`. */
   prepare(): Promise<void>;
   /** Gives aep's exit code. With no command it returns 0 at once, or, with tails, lasts until a stop signal. */

@@ -47,7 +47,7 @@ export async function prepareClient(context: StageContext): Promise<ClientRunner
       onTimeout: (failure) => job.stop(timeout = failure),
     });
     try {
-      await takeTurn(job);
+      await Promise.all([takeTurn(job), job.rehearse(watcher)]);
       const code = await job.run(watcher);
       if (code !== 0 || watcher.isStopping) return { code, finished: false };
       if (watcher.isPending) await untilAborted(watcher.settled(), signal);
