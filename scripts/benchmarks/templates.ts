@@ -29,8 +29,8 @@ export async function measure({ aep, folder }: BenchContext): Promise<Row[]> {
   };
   const loop = (turns: number): string => `{{ range ${turns} }}${SECTION}{{ end }}`;
 
-  const starts = await medians(30, { plain: () => wallTime([aep, "--", "true"]), small: start("small", SMALL) });
-  const sizes = await medians(5, {
+  const starts = await medians(50, { plain: () => wallTime([aep, "--", "true"]), small: start("small", SMALL) });
+  const sizes = await medians(3, {
     long: start("long", SECTION.repeat(SECTIONS)),
     longer: start("longer", SECTION.repeat(10 * SECTIONS)),
     loop: start("loop", loop(TURNS)),

@@ -2,8 +2,7 @@ import { decodeLossless } from "../base/bytes.ts";
 import { cString, syscall } from "../process/libc.ts";
 
 export const PERMISSION_BITS = 0o7777;
-/** The kernel's own limit. */
-const MAX_ATTRIBUTE_LIST_BYTES = 64 * 1024;
+const SELINUX_ONLY = "security.selinux\0";
 
 /** Who may do what with a file or folder. */
 export interface Access {
@@ -35,7 +34,9 @@ export function lessUmask(mode: number): number {
 
 /** Such as an access list. An SELinux label does not count, since every new file is given one. */
 export function hasExtendedAttributes(path: string): boolean {
-  const names = new Uint8Array(MAX_ATTRIBUTE_LIST_BYTES);
-  const length = Math.max(0, syscall("listxattr", cString(path), names, names.length));
-  return length > 0 && decodeLossless(names.subarray(0, length)) !== "security.selinux\0";
+  const length = syscall("listxattr", cString(path));
+  if (length <= 0) return false;
+  const names = new Uint8Array(length);
+  syscall("listxattr", cString(path), names, length);
+  return decodeLossless(names) !== SELINUX_ONLY;
 }

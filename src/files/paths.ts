@@ -44,6 +44,8 @@ export function isSameFile(left: Deno.FileInfo, right: Deno.FileInfo): boolean {
 /** Where the link at `path` leads in one step, or undefined when there is no link. */
 export function linkTarget(path: string): string | undefined {
   try {
+    // Asked first, since the error for a plain file would cost more than the look.
+    if (!Deno.lstatSync(path).isSymlink) return undefined;
     const target = Deno.readLinkSync(path);
     return target.startsWith("/") ? target : joinPath(folderOf(path), target);
   } catch {

@@ -34,11 +34,14 @@ export interface Template {
   render(data: Value, host: Host): Uint8Array;
 }
 
+type GroupFinder = (name: string) => FunctionGroup | undefined;
+
 /** The first source is the one that is run. Each can be called by its base name. */
 export async function compileTemplate(sources: readonly TemplateSource[], options: TemplateOptions): Promise<Template> {
-  const groups = groupsByName([...options.functions, ...builtinGroups]);
+  const groups = [...options.functions, ...builtinGroups];
+  const groupOf = groupFinder(groups);
   const delimiters: Delimiters = [fromText(options.delimiters?.[0] || "{{"), fromText(options.delimiters?.[1] || "}}")];
-  const isFunction = (name: string): boolean => groups.has(name) || SHORT_CIRCUITS.includes(name);
+  const isFunction = (name: string): boolean => SHORT_CIRCUITS.includes(name) || groupOf(name) !== undefined;
   let files: ParsedFile[];
   try {
     files = sources.map(({ path, bytes }) =>
@@ -47,9 +50,9 @@ export async function compileTemplate(sources: readonly TemplateSource[], option
   } catch (error) {
     if (!(error instanceof TemplateError)) throw error;
     const { hintFor } = await import("./hints.ts");
-    throw report(error, options.hint?.(error) ?? hintFor(error, [...groups.keys(), ...SHORT_CIRCUITS]));
+    throw report(error, options.hint?.(error) ?? hintFor(error, [...groups.flatMap(namesIn), ...SHORT_CIRCUITS]));
   }
-  const programs = link(files, { functions: await loadFunctions(files, groups), strict: options.strict ?? false });
+  const programs = link(files, { functions: await loadFunctions(files, groupOf), strict: options.strict ?? false });
   const unreadable = files.filter(({ source }) => hasUtf16Actions(source.text, delimiters));
   return {
     files,
@@ -73,21 +76,28 @@ function baseName(path: string): ByteString {
   return fromText(path.slice(path.lastIndexOf("/") + 1));
 }
 
-function groupsByName(groups: readonly FunctionGroup[]): Map<string, FunctionGroup> {
-  const byName = new Map<string, FunctionGroup>();
-  for (const group of groups.toReversed()) {
-    for (const name of group.names.trim().split(/\s+/)) byName.set(name, group);
-  }
-  return byName;
+function namesIn({ names }: FunctionGroup): string[] {
+  return names.trim().split(/\s+/);
+}
+
+/** A template names few of the functions, so indexing them all would only slow each start. */
+function groupFinder(groups: readonly FunctionGroup[]): GroupFinder {
+  const found = new Map<string, FunctionGroup | undefined>();
+  return (name) => {
+    if (!found.has(name)) {
+      found.set(name, groups.find((group) => group.names.includes(name) && namesIn(group).includes(name)));
+    }
+    return found.get(name);
+  };
 }
 
 async function loadFunctions(
   files: readonly ParsedFile[],
-  groups: ReadonlyMap<string, FunctionGroup>,
+  groupOf: GroupFinder,
 ): Promise<Map<string, GoFunction>> {
   const functions = new Map<string, GoFunction>();
   for (const name of files.flatMap((file) => Array.from(file.functionNames))) {
-    const group = groups.get(name);
+    const group = groupOf(name);
     if (group) functions.set(name, (await group.load()).functions[name]!);
   }
   return functions;
