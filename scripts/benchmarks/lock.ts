@@ -5,6 +5,7 @@ import { type ClientHello, type ClientMessage, EXTENSIONS, type Received } from 
 import { type BenchContext, freePort, median, memoryOf, privateMemory, type Row } from "./harness.ts";
 
 const CROWD = 10_000;
+const CROWD_ROUNDS = 3;
 const CONNECT_BATCH = 500;
 const HEARTBEATS = 5;
 const CHAIN = 10;
@@ -56,8 +57,17 @@ class Stack {
 }
 
 export async function measure({ aep, folder, peers }: BenchContext): Promise<Row[]> {
-  const tenth = await releaseCrowd(aep, folder, CROWD / 10);
-  const crowd = await releaseCrowd(aep, folder, CROWD);
+  const peaks: number[] = [];
+  const timeCrowd = async (size: number): Promise<number> => {
+    const { ms, peak } = await releaseCrowd(aep, folder, size);
+    peaks.push(peak);
+    return ms;
+  };
+  const [tenths, crowds]: [number[], number[]] = [[], []];
+  for (let round = 0; round < CROWD_ROUNDS; round++) {
+    tenths.push(await timeCrowd(CROWD / 10));
+    crowds.push(await timeCrowd(CROWD));
+  }
 
   const app = `${folder}/lock-app`;
   const script = `#!/bin/sh\ndate +%s%N >> '${app}.stamps'\necho ready\n[ "$1" = once ] || exec sleep 20\n`;
@@ -71,14 +81,14 @@ export async function measure({ aep, folder, peers }: BenchContext): Promise<Row
   }
   const handOver = (chains: Chain[]): number => median(chains.flatMap(({ gaps }) => gaps));
   const memory = (chains: Chain[]): number => median(chains.map(({ clientMemory }) => clientMemory));
-  const release = { figure: "Release of 10,000 clients", value: crowd.ms, unit: "ms" } as const;
+  const release = { figure: "Release of 10,000 clients", value: median(crowds), unit: "ms" } as const;
   const row = { figure: "Hand-over from one app to the next", value: handOver(ours), unit: "ms" } as const;
 
   return [
     { ...release, goal: { atMost: 1000 } },
     // In step is 10 times, and quadratic is 100.
-    { ...release, baseline: { name: "1,000 clients", value: tenth.ms }, goal: { atMost: 20 } },
-    { figure: "Server's peak memory, 10,000 clients", value: crowd.peak, unit: "MB", goal: { atMost: 200 } },
+    { ...release, baseline: { name: "1,000 clients", value: median(tenths) }, goal: { atMost: 20 } },
+    { figure: "Server's peak memory, 10,000 clients", value: Math.max(...peaks), unit: "MB", goal: { atMost: 200 } },
     { ...row, baseline: { name: "back to back", value: median(alone) }, goal: { atMost: 2 } },
     ...(peers.appAep ? [{ ...row, baseline: { name: "App::aep", value: handOver(theirs) } }] : []),
     { figure: "Private memory of an idle lock client", value: memory(ours), unit: "MB", goal: { atMost: 14 } },

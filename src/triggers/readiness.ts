@@ -5,6 +5,9 @@ import { after } from "../base/time.ts";
 import type { CommandWatcher, OutputStream } from "../process/watcher.ts";
 import type { Trigger, Watch } from "./trigger.ts";
 
+/** Made once: the default reason is slow to make, and the next app is starting just then. */
+const DISARMED = new Error("the trigger is no longer needed");
+
 export interface ReadinessOptions {
   /** The app's name in messages. */
   readonly name: string;
@@ -120,9 +123,9 @@ export class ReadinessWatcher implements CommandWatcher {
     this.#isReady = true;
     // First, since the next app waits for it.
     this.#options.report(this.#hasFinished ? "finished" : "ready");
-    this.close();
     const elapsed = formatDuration(performance.now() - this.#startedAt);
     log.info(`${this.#options.name} ${this.#hasFinished ? "has finished" : "is ready"}, after ${elapsed}`);
+    this.close();
   }
 
   #timeOut(ms: number): void {
@@ -135,7 +138,7 @@ export class ReadinessWatcher implements CommandWatcher {
     const pending = this.#pending;
     this.#pending = undefined;
     this.#cancelGrace?.();
-    pending?.controller.abort();
+    pending?.controller.abort(DISARMED);
     pending?.ended.resolve();
   }
 }

@@ -3,12 +3,15 @@ import { HELLO_MS, PING_MS, SILENCE_MS } from "../limits.ts";
 
 /** Notices a server that never greets, or that stops answering pings. */
 export class Heartbeat {
+  readonly #clock: Clock;
   readonly #pulse: Alarm;
   readonly #silence: Alarm;
   readonly #ping: () => void;
   readonly #onSilence: () => void;
+  #heardAt = 0;
 
   constructor(clock: Clock, ping: () => void, onSilence: () => void) {
+    this.#clock = clock;
     this.#pulse = new Alarm(clock);
     this.#silence = new Alarm(clock);
     this.#ping = ping;
@@ -18,17 +21,26 @@ export class Heartbeat {
 
   /** An App::aep server knows no pings, and may be silent for as long as it likes. */
   greeted(answersPings: boolean): void {
-    if (answersPings) this.#beat();
-    else this.stop();
+    if (!answersPings) return this.stop();
+    this.heard();
+    this.#listen();
+    this.#beat();
   }
 
+  /** It sets no timer, since an app may be waiting to start. */
   heard(): void {
-    if (this.#silence.isSet) this.#silence.set(SILENCE_MS, this.#onSilence);
+    this.#heardAt = this.#clock.now();
   }
 
   stop(): void {
     this.#pulse.clear();
     this.#silence.clear();
+  }
+
+  #listen(): void {
+    const left = this.#heardAt + SILENCE_MS - this.#clock.now();
+    if (left > 0) this.#silence.set(left, () => this.#listen());
+    else this.#onSilence();
   }
 
   #beat(): void {
