@@ -57,18 +57,6 @@ class Stack {
 }
 
 export async function measure({ aep, folder, peers }: BenchContext): Promise<Row[]> {
-  const peaks: number[] = [];
-  const timeCrowd = async (size: number): Promise<number> => {
-    const { ms, peak } = await releaseCrowd(aep, folder, size);
-    peaks.push(peak);
-    return ms;
-  };
-  const [tenths, crowds]: [number[], number[]] = [[], []];
-  for (let round = 0; round < CROWD_ROUNDS; round++) {
-    tenths.push(await timeCrowd(CROWD / 10));
-    crowds.push(await timeCrowd(CROWD));
-  }
-
   const app = `${folder}/lock-app`;
   const script = `#!/bin/sh\ndate +%s%N >> '${app}.stamps'\necho ready\n[ "$1" = once ] || exec sleep 20\n`;
   Deno.writeTextFileSync(app, script, { mode: 0o755 });
@@ -79,24 +67,38 @@ export async function measure({ aep, folder, peers }: BenchContext): Promise<Row
     alone.push(...await takeGaps(app));
     if (peers.appAep && round < PEER_ROUNDS) theirs.push(await runChain(peers.appAep, folder, app));
   }
+  // Last, since the wake of so many connections would slow the chains down.
+  const [tenths, crowds]: [Crowd[], Crowd[]] = [[], []];
+  for (let round = 0; round < CROWD_ROUNDS; round++) {
+    tenths.push(await releaseCrowd(aep, folder, CROWD / 10));
+    crowds.push(await releaseCrowd(aep, folder, CROWD));
+  }
+  const releaseTime = (rounds: Crowd[]): number => median(rounds.map(({ ms }) => ms));
+  const peak = Math.max(...crowds.map(({ peak }) => peak));
   const handOver = (chains: Chain[]): number => median(chains.flatMap(({ gaps }) => gaps));
   const memory = (chains: Chain[]): number => median(chains.map(({ clientMemory }) => clientMemory));
-  const release = { figure: "Release of 10,000 clients", value: median(crowds), unit: "ms" } as const;
+  const release = { figure: "Release of 10,000 clients", value: releaseTime(crowds), unit: "ms" } as const;
   const row = { figure: "Hand-over from one app to the next", value: handOver(ours), unit: "ms" } as const;
 
   return [
     { ...release, goal: { atMost: 1000 } },
     // In step is 10 times, and quadratic is 100.
-    { ...release, baseline: { name: "1,000 clients", value: median(tenths) }, goal: { atMost: 20 } },
-    { figure: "Server's peak memory, 10,000 clients", value: Math.max(...peaks), unit: "MB", goal: { atMost: 200 } },
+    { ...release, baseline: { name: "1,000 clients", value: releaseTime(tenths) }, goal: { atMost: 20 } },
+    { figure: "Server's peak memory, 10,000 clients", value: peak, unit: "MB", goal: { atMost: 200 } },
     { ...row, baseline: { name: "back to back", value: median(alone) }, goal: { atMost: 2 } },
     ...(peers.appAep ? [{ ...row, baseline: { name: "App::aep", value: handOver(theirs) } }] : []),
     { figure: "Private memory of an idle lock client", value: memory(ours), unit: "MB", goal: { atMost: 14 } },
   ];
 }
 
-/** From the report of the step before until the last client has read its "run". The peak includes life afterwards. */
-async function releaseCrowd(aep: string, folder: string, size: number): Promise<{ ms: number; peak: number }> {
+interface Crowd {
+  /** From the report of the step before until the last client has read its "run". */
+  readonly ms: number;
+  /** The server's memory, up to several heartbeats later. */
+  readonly peak: number;
+}
+
+async function releaseCrowd(aep: string, folder: string, size: number): Promise<Crowd> {
   await using stack = new Stack(aep, folder);
   const { pid, gate } = await stack.serve("worker");
   const workers: Channel[] = [];
@@ -141,7 +143,7 @@ async function runChain(program: string, folder: string, app: string): Promise<C
     return (await expect(gate, "health_status")).clients_connected === CHAIN + 1 || undefined;
   });
   // Connected is not yet idle.
-  await delay(200);
+  await delay(500);
   gate.send({ event: "trigger_ok", lock_id: "gate" });
   const gaps = await takeGaps(app);
   return { gaps, clientMemory: median(pids.map(privateMemory)) };
