@@ -38,7 +38,8 @@ class Stack {
 
   start(args: readonly string[]): number {
     const env = { AEP_SOCKETPATH: `${this.#folder}/${this.port}.sock` };
-    const child = new Deno.Command(this.#program, { args: [...args], env, stdout: "null", stderr: "null" }).spawn();
+    const streams = { stdin: "piped", stdout: "null", stderr: "null" } as const;
+    const child = new Deno.Command(this.#program, { args: [...args], env, ...streams }).spawn();
     this.#children.push(child);
     return child.pid;
   }
@@ -52,18 +53,20 @@ class Stack {
 
   async [Symbol.asyncDispose](): Promise<void> {
     for (const child of this.#children) child.kill();
+    await Promise.all(this.#children.map(({ stdin }) => stdin.close()));
     await Promise.all([...this.#children.map(({ status }) => status), ...this.#wires.map((wire) => wire.close())]);
   }
 }
 
 export async function measure({ aep, folder, peers }: BenchContext): Promise<Row[]> {
   const app = `${folder}/lock-app`;
-  const script = `#!/bin/sh\ndate +%s%N >> '${app}.stamps'\necho ready\n[ "$1" = once ] || exec sleep 20\n`;
+  // It lives as long as its input is open, so it does the same work behind aep and back to back.
+  const script = `#!/bin/sh\ndate +%s%N >> '${app}.stamps'\necho ready\nread -r _\n`;
   Deno.writeTextFileSync(app, script, { mode: 0o755 });
   const [ours, alone, theirs]: [Chain[], number[], Chain[]] = [[], [], []];
   for (let round = 0; round < CHAIN_ROUNDS; round++) {
     ours.push(await runChain(aep, folder, app));
-    await new Deno.Command("sh", { args: ["-c", '"$0" once; '.repeat(CHAIN), app] }).output();
+    await new Deno.Command("sh", { args: ["-c", '"$0"; '.repeat(CHAIN), app], stdin: "null" }).output();
     alone.push(...await takeGaps(app));
     if (peers.appAep && round < PEER_ROUNDS) theirs.push(await runChain(peers.appAep, folder, app));
   }
