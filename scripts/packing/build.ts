@@ -14,6 +14,8 @@ import { packStaticFile } from "./static_file.ts";
 import { findToolchain, type Target } from "./toolchain.ts";
 import { ROOT, runTool } from "./tools.ts";
 
+const BLOCK_BYTES = 64 * 1024;
+
 const OPTIONS = {
   runtime: option("runtime", oneOf("compile", "bundle"), { help: "Without it, try compile and fall back to bundle." }),
   target: option("target", oneOf("x86_64", "aarch64"), { default: Deno.build.arch, help: "The architecture." }),
@@ -41,7 +43,7 @@ async function build(settings: Settings, folder: string): Promise<void> {
     // Renamed into place, so that a failed build leaves the last good file, and a running one is not disturbed.
     const draft = `${out}.${Deno.pid}.new`;
     Deno.mkdirSync(dirname(out), { recursive: true });
-    Deno.writeFileSync(draft, await packStaticFile({ toolchain, runtime, program }, folder), { mode: 0o755 });
+    writeInBlocks(draft, await packStaticFile({ toolchain, runtime, program }, folder));
     try {
       if (entry === undefined) await checkIsAep(draft, target);
     } catch (error) {
@@ -61,6 +63,12 @@ async function build(settings: Settings, folder: string): Promise<void> {
   const packages = program.packages.map(({ name, version, localPath }) => ({ name, version, folder: localPath }));
   const contents = { packages, libraries: [toolchain.loader, ...toolchain.libraries] };
   Deno.writeTextFileSync(`${out}.contents.json`, `${JSON.stringify(contents, null, 2)}\n`);
+}
+
+/** As an install does. One large write leaves huge pages in the kernel's cache, from which the file runs less quickly. */
+function writeInBlocks(path: string, bytes: Uint8Array): void {
+  using file = Deno.openSync(path, { write: true, create: true, truncate: true, mode: 0o755 });
+  for (let at = 0; at < bytes.length; at += BLOCK_BYTES) writeFully(file, bytes.subarray(at, at + BLOCK_BYTES));
 }
 
 async function checkIsAep(file: string, target: Target): Promise<void> {

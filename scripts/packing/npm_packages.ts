@@ -12,6 +12,9 @@ export interface NpmPackage {
 
 export type NpmPackages = ReadonlyMap<string, NpmPackage>;
 
+/** Builds of the same code that do without Deno's Node.js layer, whose loading would double a start. */
+const PORTABLE_BUILDS: Readonly<Record<string, string>> = { yaml: "./browser/index.js" };
+
 export async function findNpmPackages(entry: string): Promise<NpmPackages> {
   const graph = JSON.parse(await runTool([Deno.execPath(), "info", "--json", entry]));
   return new Map(Object.entries<NpmPackage>(graph.npmPackages ?? {}));
@@ -42,7 +45,7 @@ export function npmPlugin(packages: NpmPackages): Plugin {
         if (!found) return packageHolding(importer, packages) ? { path, namespace: "absent" } : undefined;
         // A package with an export map can name itself; any other is a plain folder.
         const hasExportMap = "exports" in JSON.parse(Deno.readTextFileSync(`${found.localPath}/package.json`));
-        const request = (hasExportMap ? name : ".") + subpath!;
+        const request = PORTABLE_BUILDS[path] ?? (hasExportMap ? name : ".") + subpath!;
         return await build.resolve(request, { kind, resolveDir: found.localPath, pluginData: "inside package" });
       });
       build.onLoad({ filter: /./, namespace: "builtin" }, ({ path }) => ({

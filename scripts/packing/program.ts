@@ -23,6 +23,9 @@ interface Piece {
   mayNeed: string[];
 }
 
+/** V8 compiles a function at its first call, and for these that would be just when one app hands over to the next. */
+const COMPILED_WHOLE = /^src\/(lock|triggers|process|commands\/stages\/lock)/;
+
 const encoder = new TextEncoder();
 
 export async function bundleProgram(entry: string): Promise<Program> {
@@ -73,10 +76,11 @@ function texts(pieces: readonly Piece[]): string[] {
     return all;
   }
   const main = withNeeds(0);
-  return pieces.map(({ file }, number) => {
+  return pieces.map(({ file, name }, number) => {
     const isCommand = pieces[0]!.mayNeed.includes(file) && !main.has(number);
     const held = number === 0 ? main : isCommand ? withNeeds(number).difference(main) : [number];
-    return `({${Array.from(held, (each) => members[each])}})`;
+    const text = `({${Array.from(held, (each) => members[each])}})`;
+    return COMPILED_WHOLE.test(name) ? `(0,eval)(${JSON.stringify(text)})` : text;
   });
 }
 

@@ -18,6 +18,9 @@ export const RUNTIME_VARIABLES = [
   "DENO_DISABLE_NODE_SHIM=1",
   "DENO_NO_PACKAGE_JSON=1",
   "DENO_NO_UPDATE_CHECK=1",
+  // V8 would make machine code of a pattern at its second use, which costs more than most of ours ever run.
+  // The second flag lets program.ts have a piece compiled whole.
+  "DENO_V8_FLAGS=--regexp-tier-up-ticks=50,--no-lazy-eval",
   "NO_COLOR=1",
   "TZ=UTC",
 ];

@@ -24,6 +24,7 @@ export async function readSettings(
 ): Promise<Settings> {
   const { given: flags, operands } = parseFlags(command, args);
   const fromFlags = new Settings(flags, operands);
+  if (flags.size === 0 && !environment.entries.some((entry) => entry.startsWith(DEFAULT_PREFIX))) return fromFlags;
   if (fromFlags.get(ABOUT.help) || fromFlags.get(ABOUT.version) || fromFlags.has(INSPECT.helpConfig)) return fromFlags;
 
   // Each source may say how the others are read, so those options are settled first, flags foremost.

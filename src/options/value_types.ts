@@ -37,6 +37,8 @@ export const MILLISECONDS: ValueType<number> = amountOf("MS", "ms");
 
 export const SWITCH: ValueType<boolean> = {
   parse(text: string): boolean {
+    // Every start reads some defaults, and a pattern's first use is slow.
+    if (text === "false") return false;
     if (/^(1|t|true|y|yes|on)$/i.test(text.trim())) return true;
     if (/^(0|f|false|n|no|off)$/i.test(text.trim())) return false;
     throw new BadValue("expected true or false");

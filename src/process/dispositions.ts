@@ -1,5 +1,4 @@
-import { addressOf, syscall } from "./libc.ts";
-import { Signal } from "./signal_numbers.ts";
+import { syscall } from "./libc.ts";
 
 export const SIGNAL_SET_BYTES = 8;
 export const SIG_DFL = 0n;
@@ -11,15 +10,9 @@ export function signalAction(handler: bigint): BigUint64Array {
   return BigUint64Array.of(handler, 0n, 0n, 0n);
 }
 
-/** Each signal's handler: `SIG_DFL`, `SIG_IGN` or an address. */
-export function currentHandlers(): Map<number, bigint> {
+export function isIgnored(signal: number): boolean {
   const action = signalAction(SIG_DFL);
-  const address = addressOf(action);
-  const handlers = new Map<number, bigint>();
-  for (let signal = 1; signal <= Signal.RTMAX; signal++) {
-    if (syscall("rt_sigaction", signal, 0, address, SIGNAL_SET_BYTES) === 0) handlers.set(signal, action[0]!);
-  }
-  return handlers;
+  return syscall("rt_sigaction", signal, 0, action, SIGNAL_SET_BYTES) === 0 && action[0] === SIG_IGN;
 }
 
 /** Changes the calling thread's mask, and gives the old one. */

@@ -1,28 +1,32 @@
 // The system calls that turn a process into the command, with the state that aep itself was given.
 import { encodeLossless } from "../base/bytes.ts";
-import { currentHandlers, SIG_DFL, SIG_IGN, SIGNAL_SET_BYTES, signalAction } from "./dispositions.ts";
+import { SIG_DFL, SIG_IGN, SIGNAL_SET_BYTES, signalAction } from "./dispositions.ts";
 import { inheritedState } from "./inherited.ts";
 import { addressOf, cString, syscall, type Word } from "./libc.ts";
-import { signalBit } from "./signal_numbers.ts";
+import { Signal } from "./signal_numbers.ts";
 import type { SyscallName } from "./syscall_numbers.ts";
 
 export type Step = readonly [name: SyscallName, ...args: Word[]];
 
 const RLIMIT_NOFILE = 7;
 const POINTER_BYTES = 8;
+/** It ignores PIPE, and may handle the others. Exec drops a handler, but a signal can come between unblocking and exec. */
+const TAKEN_BY_RUNTIME = [Signal.PIPE, Signal.HUP, Signal.INT, Signal.TERM, Signal.USR1];
 
 export function inheritedMask(): bigint {
   return inheritedState()?.blockedSignals ?? 0n;
 }
 
-/** Undoes the runtime's changes. Its handlers go too, since a signal may come between the unblocking and the exec. */
+/** Undoes the runtime's changes. */
 export function restoringSteps(): Step[] {
   const inherited = inheritedState();
-  const steps: Step[] = [];
-  for (const [signal, handler] of currentHandlers()) {
-    const wanted = (inherited?.ignoredSignals ?? 0n) & signalBit(signal) ? SIG_IGN : SIG_DFL;
-    if (handler !== wanted) steps.push(["rt_sigaction", signal, signalAction(wanted), 0, SIGNAL_SET_BYTES]);
-  }
+  const setAll = (signals: readonly number[], handler: bigint): Step[] => {
+    const action = signalAction(handler);
+    return signals.map((signal) => ["rt_sigaction", signal, action, 0, SIGNAL_SET_BYTES]);
+  };
+  const ignored = inherited?.ignoredSignals ?? [];
+  const taken = TAKEN_BY_RUNTIME.filter((signal) => !ignored.includes(signal));
+  const steps = [...setAll(taken, SIG_DFL), ...setAll(ignored, SIG_IGN)];
   if (inherited) {
     steps.push(["prlimit64", 0, RLIMIT_NOFILE, BigUint64Array.of(inherited.openFileLimit, openFileLimits()[1]!)]);
   }

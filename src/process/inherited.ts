@@ -1,14 +1,14 @@
 // What aep was started with, before the runtime changed any of it.
 import { decodeLossless } from "../base/bytes.ts";
 import { Environment } from "../base/environment.ts";
-import { signalBit } from "./signal_numbers.ts";
+import { signalsIn } from "./signal_numbers.ts";
 
 /** Set by the launcher, or by `relaunch`: blocked signals, ignored signals and the soft limit on open files. */
 export const INHERITED_VARIABLE = "_AEP_INHERITED";
 
 export interface InheritedState {
   blockedSignals: bigint;
-  ignoredSignals: bigint;
+  ignoredSignals: readonly number[];
   openFileLimit: bigint;
 }
 
@@ -26,12 +26,12 @@ export function isStaticFile(): boolean {
 /** Undefined when Deno was started directly, and so with signals unblocked. */
 export function inheritedState(): InheritedState | undefined {
   const fields = Deno.env.get(INHERITED_VARIABLE)?.split(":").map(BigInt);
-  return fields && { blockedSignals: fields[0]!, ignoredSignals: fields[1]!, openFileLimit: fields[2]! };
+  return fields && { blockedSignals: fields[0]!, ignoredSignals: signalsIn(fields[1]!), openFileLimit: fields[2]! };
 }
 
 /** As HUP is under nohup. */
 export function wasIgnored(signal: number): boolean {
-  return ((inheritedState()?.ignoredSignals ?? 0n) & signalBit(signal)) !== 0n;
+  return inheritedState()?.ignoredSignals.includes(signal) ?? false;
 }
 
 /** From the kernel, since the runtime's copies are its own, and would not be exact. */

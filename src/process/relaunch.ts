@@ -1,4 +1,4 @@
-import { changeMask, currentHandlers, MaskChange, SIG_IGN } from "./dispositions.ts";
+import { changeMask, isIgnored, MaskChange } from "./dispositions.ts";
 import { openFileLimits, stringTable } from "./exec_steps.ts";
 import { INHERITED_VARIABLE, readProcessList } from "./inherited.ts";
 import { cString, must, syscall } from "./libc.ts";
@@ -11,8 +11,8 @@ import { Signal, signalBit } from "./signal_numbers.ts";
 export function relaunch(): void {
   const blocked = changeMask(MaskChange.set, BigInt.asUintN(64, -1n));
   let ignored = 0n;
-  for (const [signal, handler] of currentHandlers()) {
-    if (handler === SIG_IGN && signal !== Signal.PIPE) ignored |= signalBit(signal);
+  for (let signal = 1; signal <= Signal.RTMAX; signal++) {
+    if (isIgnored(signal) && signal !== Signal.PIPE) ignored |= signalBit(signal);
   }
   const variables = [
     ...readProcessList("environ"),

@@ -44,3 +44,8 @@ export function isStopSignal(signal: number): boolean {
 export function signalBit(signal: number): bigint {
   return 1n << BigInt(signal - 1);
 }
+
+/** The members of a kernel's signal set. */
+export function signalsIn(set: bigint): number[] {
+  return [...set.toString(2)].reverse().flatMap((bit, index) => bit === "1" ? index + 1 : []);
+}
