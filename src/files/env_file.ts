@@ -26,8 +26,10 @@ export class BadEnvLine extends Error {
   }
 }
 
-export function isDotenvName(path: string): boolean {
-  return /\.env(\.[^/]*)?$/i.test(path) && !/\.ini$/i.test(path);
+/** A pipe, a URL or a mounted secret seldom has a telling name, but no INI file exports anything. */
+export function formatOf(path: string, text: string): EnvSyntax["format"] {
+  if (/\.ini$/i.test(path)) return "ini";
+  return /\.env(\.[^/]*)?$/i.test(path) || /^export[ \t]+\w+=/m.test(text) ? "dotenv" : "ini";
 }
 
 /** `text` has `\n` line ends. What is no valid INI but a valid .env file, such as a quoted key, is read as that. */

@@ -29,11 +29,11 @@ export class Lines {
     return this.#lines[this.number++];
   }
 
-  /** The indented lines that come next, each with the line break before it. */
+  /** The indented lines that come next, each with the line break before it. Blank ones at the end are left out. */
   takeIndented(): string {
-    let text = "";
-    while (/^[ \t\f]/.test(this.#lines[this.number] ?? "")) text += `\n${this.take()}`;
-    return text;
+    const taken: string[] = [];
+    while (/^[ \t\f]/.test(this.#lines[this.number] ?? "")) taken.push(`\n${this.take()}`);
+    return taken.slice(0, taken.findLastIndex((line) => /\S/.test(line)) + 1).join("");
   }
 }
 

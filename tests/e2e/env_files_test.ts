@@ -75,7 +75,7 @@ Deno.test("an env file that cannot be read stops the start with one line", async
 });
 
 Deno.test("an env file may be a pipe, and the wait for it can be stopped", async () => {
-  assert.equal((await show("A", ["-env", "/dev/stdin"], { stdin: "A=piped" })).stdout, "piped|");
+  assert.equal((await show("AB", ["-env", "/dev/stdin"], { stdin: "A=a#b\nexport B=c" })).stdout, "a#b|c|");
   using folder = scratchFolder();
   await run(["mkfifo", `${folder.path}/pipe`]);
   await using aep = startAep(["-env", "pipe", "true"], { cwd: folder.path });

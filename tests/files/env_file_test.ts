@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { BadEnvLine, isDotenvName, parseEnvFile, TOP_SECTION } from "../../src/files/env_file.ts";
+import { BadEnvLine, formatOf, parseEnvFile, TOP_SECTION } from "../../src/files/env_file.ts";
 
 function read(text, { format = "ini", multiline = false, section = TOP_SECTION } = {}) {
   const entries = parseEnvFile(text, { format, multiline }).get(section);
@@ -49,6 +49,7 @@ Deno.test("with multiline, indented lines continue a value and keep their indent
     ["A=1\n  B=2\nC=3", { A: "1\n  B=2", C: "3" }],
     ["A=\n  b\n\tc\n", { A: "\n  b\n\tc" }],
     ["A=1 # c\n  b # d \n  \n  # e\n\nB=2", { A: "1\n  b # d \n  \n  # e", B: "2" }],
+    ["A=1\n   \nB=2\n  b \n\t\n  ", { A: "1", B: "2\n  b " }],
   ];
   for (const [text, expected] of rows) assert.deepEqual(read(text, { multiline: true }), expected, text);
 });
@@ -100,9 +101,11 @@ Deno.test("a bad line is refused by its number, without its text", () => {
   }
 });
 
-Deno.test("the name tells a .env file", () => {
+Deno.test("the name tells a .env file, or else an export in it does", () => {
   const names = [".env", "a/.env.local", "prod.env", "app.ENV", "env.ini", ".env.ini", ".env.d/vars", "vars"];
-  assert.deepEqual(names.filter(isDotenvName), names.slice(0, 4));
+  const dotenvNames = (text) => names.filter((name) => formatOf(name, text) === "dotenv");
+  assert.deepEqual(dotenvNames("export = 1\nA=\n  export B=2"), names.slice(0, 4));
+  assert.deepEqual(dotenvNames("A=a#b\nexport B=2"), names.filter((name) => !name.endsWith(".ini")));
 });
 
 Deno.test("any value comes back from a shell's single quotes", async () => {

@@ -5,7 +5,7 @@ import { log } from "../../base/log.ts";
 import { suggestion } from "../../base/nearest.ts";
 import { quote } from "../../base/printable.ts";
 import { redactUrls } from "../../base/redact.ts";
-import { BadEnvLine, type EnvSections, isDotenvName, parseEnvFile, TOP_SECTION } from "../../files/env_file.ts";
+import { BadEnvLine, type EnvSections, formatOf, parseEnvFile, TOP_SECTION } from "../../files/env_file.ts";
 import { type FileRole, MEBIBYTE, readBytesUntil, readFailure } from "../../files/read.ts";
 import { decodeFile, hasByteOrderMark } from "../../files/text.ts";
 import { ENV_FILES } from "../../options/table/files.ts";
@@ -59,7 +59,7 @@ async function readUnsetVariables(source: string, context: StageContext): Promis
 
 function parse(text: string, file: { place: string; path: string }, { settings, manner }: StageContext): EnvSections {
   // To dockerize every file is INI, whatever its name.
-  const format = manner === "entrypoint" && isDotenvName(file.path) ? "dotenv" : "ini";
+  const format = manner === "entrypoint" ? formatOf(file.path, text) : "ini";
   try {
     return parseEnvFile(text, { format, multiline: settings.get(ENV_FILES.multiline) });
   } catch (error) {
