@@ -25,7 +25,7 @@ export interface HttpRequest {
   readonly method?: string;
   readonly headers?: readonly Header[];
   readonly body?: Uint8Array;
-  /** Called when the request is about to be sent. */
+  /** Called when a new connection has reached the server, before any TLS handshake with it. */
   readonly onConnected?: () => void;
 }
 
@@ -60,7 +60,7 @@ export class HttpClient {
         if (kept.reader.received > received) throw error;
       }
     }
-    const connection = await openRoute(route, request.signal);
+    const connection = await openRoute(route, request.signal, request.onConnected);
     return this.#exchange({ origin, connection, reader: new Reader(connection) }, route, request);
   }
 
@@ -100,7 +100,6 @@ export class HttpClient {
     signal.addEventListener("abort", abort);
     try {
       signal.throwIfAborted();
-      request.onConnected?.();
       await link.connection.write(encodeRequest(route, request));
       const head = await readHead(link.reader);
       const framing = framingOf(head, method);

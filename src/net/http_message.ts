@@ -88,7 +88,8 @@ async function readFields(nextLine: () => Promise<string>): Promise<Map<string, 
     }
     const colon = line.indexOf(":");
     name = line.slice(0, Math.max(colon, 0)).trimEnd().toLowerCase();
-    if (!HEADER_NAME.test(name)) throw malformed("header");
+    // Go and curl bear with a space in a name, and such a slip says nothing of whether the server is ready.
+    if (!HEADER_NAME.test(name.replaceAll(" ", ""))) throw malformed("header");
     fields.set(name, (fields.has(name) ? `${fields.get(name)}, ` : "") + line.slice(colon + 1).trim());
   }
   return fields;

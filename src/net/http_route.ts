@@ -20,11 +20,12 @@ export function isForwarded({ url, proxy }: Route): boolean {
   return url.scheme === "http" && proxy !== undefined && proxy.scheme.startsWith("http");
 }
 
-export async function openRoute(route: Route, signal: AbortSignal): Promise<Connection> {
+export async function openRoute(route: Route, signal: AbortSignal, onConnected?: () => void): Promise<Connection> {
   const { url, proxy, socketPath, tls } = route;
   const connection = proxy
     ? await openProxy(proxy, route, signal)
     : await connect(socketPath === undefined ? url : { path: socketPath }, signal);
+  onConnected?.();
   return secureIfAsked(connection, url, { tls, signal });
 }
 

@@ -6,6 +6,7 @@ const REASONS: readonly (readonly [pattern: RegExp, reason: string])[] = [
   [/certificate has expired/, "the certificate has expired"],
   [/certificate is not yet valid/, "the certificate is not valid yet"],
   [/CertificateRequired/, "the server asks for a client certificate"],
+  [/HandshakeFailure/, "the server refused the TLS handshake; it may want a client certificate or an outdated cipher"],
   [/InvalidContentType|UnknownProtocolVersion/, "the server does not speak TLS"],
   [/before secure TLS connection/, "the connection was closed without an answer"],
 ];

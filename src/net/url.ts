@@ -38,8 +38,13 @@ export function parseUrl(text: string): Url {
 
 /** Where a `Location` header leads. Only a reference without a host keeps the login. */
 export function resolveUrl(base: Url, reference: string): Url {
-  if (PARTS.test(reference)) return parseUrl(reference);
-  if (reference.startsWith("//")) return parseUrl(`${base.scheme}:${reference}`);
+  const absolute = reference.startsWith("//") ? `${base.scheme}:${reference}` : reference;
+  if (PARTS.test(absolute)) {
+    const url = parseUrl(absolute);
+    // An empty host would be taken for this machine, which is not where the server meant to send us.
+    if (url.host === "") throw new BadValue("expected a host");
+    return url;
+  }
   const { pathname, search } = new URL(reference, `http://host${requestTarget(base)}`);
   return { ...base, path: pathname, query: search.slice(1) };
 }

@@ -26,6 +26,7 @@ Deno.test("responses are read as servers send them", async () => {
     ["HTTP/1.1 204 None\r\nContent-Length: 5\r\n\r\n", { body: "" }],
     [`${CHUNKED}2;x=y\r\nhi\r\nA \r\n0123456789\r\n0\r\nT: 1\r\n\r\n`, { body: "hi0123456789", unread: 0 }],
     [`${OK}A: 1\r\n\t2\r\na:3\r\n\r\n`, { headers: new Map([["a", "1 2, 3"]]) }],
+    [`${OK}Content Length: 1\r\n\r\nhi`, { status: 200, body: "hi" }],
   ];
   for (const [text, expected] of rows) {
     const actual = await parse(text);

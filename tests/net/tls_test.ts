@@ -93,6 +93,15 @@ testWith(["openssl"], "each kind of certificate is judged as it should be", asyn
   });
 });
 
+Deno.test("a refused handshake is put in plain words", async () => {
+  const alert = "\x15\x03\x03\0\x02\x02\x28";
+  using server = serve((peer) => peer.reader.peek().then(() => peer.send(alert)).then(peer.ignore));
+  assert.match(
+    await verdictOf(`https://${server.address}`, { tls: { skipVerify: true } }),
+    /^the server refused the TLS/,
+  );
+});
+
 Deno.test("a server without TLS is named as such", async () => {
   using plain = serve((peer) => peer.reader.peek().then(() => peer.send(response(400))).then(peer.ignore));
   using rude = serve((peer) => peer.reader.peek());

@@ -65,4 +65,5 @@ Deno.test("a reference is resolved against its base", () => {
     "http://other": "http://other",
   };
   for (const [reference, url] of Object.entries(rows)) assert.deepEqual(resolveUrl(base, reference), parseUrl(url));
+  for (const hostless of ["http:x", "https:///x", "//:8/x"]) assert.throws(() => resolveUrl(base, hostless), BadValue);
 });

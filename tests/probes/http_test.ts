@@ -50,10 +50,14 @@ Deno.test("an endless body is read no further than needed", async () => {
 });
 
 Deno.test("a silent server's reason says how far it came", async () => {
-  const rows = { "": "connected, but no answer", "HTTP/1.1 200 OK\r\n\r\nUP": "the body does not end" };
-  for (const [answer, silence] of Object.entries(rows)) {
+  const rows = [
+    ["http", "", "connected, but no answer"],
+    ["https", "", "connected, but no answer"],
+    ["http", "HTTP/1.1 200 OK\r\n\r\nUP", "the body does not end"],
+  ];
+  for (const [scheme, answer, silence] of rows) {
     using server = serve((peer) => peer.send(answer).then(peer.ignore));
-    const { check } = await prepareTarget(`http://${server.address}`, probeOptions({ http: { body: /UP/ } }));
+    const { check } = await prepareTarget(`${scheme}://${server.address}`, probeOptions({ http: { body: /UP/ } }));
     const controller = new AbortController();
     const attempt = { signal: controller.signal, cost: "nothing" };
     const checked = assert.rejects(check(attempt));

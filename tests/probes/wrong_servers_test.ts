@@ -75,3 +75,14 @@ Deno.test("a client is cut off from an endless answer, and makes no connection o
     assert.equal(server.connections, 1);
   }
 });
+
+Deno.test("a web server's answer gets the same words with a login as without", async () => {
+  using server = serve((peer) =>
+    peer.reader.peek().then(() => peer.send("HTTP/1.1 400 Bad\r\n\r\n")).then(peer.ignore)
+  );
+  for (const [scheme, name] of [["redis", "Redis's"], ["amqp", "AMQP 0-9-1"], ["postgres", "PostgreSQL's"]]) {
+    for (const login of ["", "u:secret@"]) {
+      assert.equal(await verdictOf(`${scheme}://${login}${server.address}`), `the answer is not ${name}`);
+    }
+  }
+});

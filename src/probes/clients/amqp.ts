@@ -24,6 +24,7 @@ export async function logIn(transport: Transport, login: Login & { virtualHost: 
 function explain(error: unknown): unknown {
   const message = (error as Error).message;
   if (message.startsWith("Expected ConnectionOpenOk")) return new Error("the broker refused the virtual host");
+  if (/^(Frame size \d+ exceeds|Invalid frame)/.test(message)) return new Error("the answer is not AMQP 0-9-1");
   const refusal = /^Handshake terminated by server: .* with message "(.*?)(?:\. For details.*)?"$/.exec(message)?.[1];
   return refusal === undefined ? explainTls(error) : new Error(refusal);
 }

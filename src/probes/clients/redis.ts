@@ -19,10 +19,14 @@ export async function logIn(transport: Transport, login: Login & { database: num
   client.on("error", () => {});
   try {
     await client.connect();
-    if (await client.ping() !== "PONG") throw new Error("the answer is not Redis's");
+    if (await client.ping() !== "PONG") throw notRedis();
   } catch (error) {
-    throw explainTls(error);
+    throw (error as Error).message.startsWith("Unknown RESP type") ? notRedis() : explainTls(error);
   } finally {
     if (client.isOpen) client.destroy();
   }
+}
+
+function notRedis(): Error {
+  return new Error("the answer is not Redis's");
 }
