@@ -30,7 +30,7 @@ export async function run({ args, environment }: Invocation): Promise<number> {
   const stop = abortOnStop();
   const keepsRunning = plans.some(({ watches, interval }) => watches || interval > 0);
   try {
-    using engine = new Engine(endpointOf(settings, environment), environment, stop);
+    using engine = new Engine(await endpointOf(settings, environment), environment, stop);
     const jobs: Job[] = [];
     for (const plan of plans) jobs.push(await createJob(plan, engine, { environment, signal: stop }));
     const own = settings.get(GEN_CONTAINER_ID) || findOwnId(environment.get("HOSTNAME"));

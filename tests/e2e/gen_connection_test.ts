@@ -53,6 +53,7 @@ testWith(["openssl"], "TLS proves both sides, with files from flags, DOCKER_CERT
     [identity, {}, RUNNING, /certificate is not verified; set -tlscacert/],
     [identity, { DOCKER_TLS_VERIFY: "1" }, "", /CA file .*ca\.pem": no such file/],
     [[...identity, "-tlscacert", stranger.certFile], {}, "", /cannot reach the Docker engine.*certificate/],
+    [["-tlscert", client.certFile, "-tlskey", server.keyFile], {}, "", /server.key" is not the key of .*client.pem"/],
     [["-tlscert", client.certFile, "-tlscacert", ca.certFile], {}, "", /there is no key; set -tlskey\n.*cannot reach/],
   ];
   for (const [flags, env, output, message] of rows) {

@@ -4,24 +4,24 @@ import { log } from "../../base/log.ts";
 import { quote } from "../../base/printable.ts";
 import { type Endpoint, parseAddress } from "../../docker/endpoint.ts";
 import { joinPath, tryToStat } from "../../files/paths.ts";
-import { readCertificates, readPrivateKey } from "../../net/pem.ts";
+import { readCertificates } from "../../net/pem.ts";
 import type { TlsOptions } from "../../net/tls_options.ts";
 import type { Option } from "../../options/option.ts";
 import type { Settings } from "../../options/settings.ts";
 import { GEN_ENGINE } from "../../options/table/gen.ts";
 import { parseOrFail } from "./flags.ts";
 
-export function endpointOf(settings: Settings, environment: Environment): Endpoint {
+export async function endpointOf(settings: Settings, environment: Environment): Promise<Endpoint> {
   const flag = settings.get(GEN_ENGINE.endpoint);
   const text = flag || (environment.get("DOCKER_HOST") ?? "");
   const address = parseOrFail(flag ? "-endpoint" : "DOCKER_HOST", text, parseAddress);
   if ("socketPath" in address) return { address };
-  const tls = tlsOf(settings, environment) ?? (address.url.scheme === "https" ? { environment } : undefined);
+  const tls = await tlsOf(settings, environment) ?? (address.url.scheme === "https" ? { environment } : undefined);
   return { address, tls };
 }
 
 /** TLS is on when it is insisted on, or any of its files is there. */
-function tlsOf(settings: Settings, environment: Environment): TlsOptions | undefined {
+async function tlsOf(settings: Settings, environment: Environment): Promise<TlsOptions | undefined> {
   const folder = environment.get("DOCKER_CERT_PATH") || joinPath(environment.get("HOME") ?? "", ".docker");
   const mustVerify = settings.has(GEN_ENGINE.verify)
     ? settings.get(GEN_ENGINE.verify)
@@ -43,10 +43,9 @@ function tlsOf(settings: Settings, environment: Environment): TlsOptions | undef
       `no client certificate is sent, since there is no ${cert ? "key; set -tlskey" : "certificate; set -tlscert"}`,
     );
   }
-  const identity = cert === undefined || key === undefined ? undefined : {
-    cert: readCertificates(cert, "client certificate").join(""),
-    key: readPrivateKey(key, "client key"),
-  };
+  const identity = cert === undefined || key === undefined
+    ? undefined
+    : (await import("./client_identity.ts")).readIdentity(cert, key);
   const trust = ca === undefined ? { skipVerify: true } : { onlyRoots: readCertificates(ca, "CA file") };
   return { environment, identity, ...trust };
 }
