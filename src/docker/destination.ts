@@ -29,18 +29,14 @@ export async function deliver(
   { path, check }: Destination,
   surroundings: Surroundings,
 ): Promise<boolean> {
-  if (path === "" || isStream(path) || namesDescriptor(path)) {
+  if (path === "" || orUnwritten(() => isStream(path) || namesDescriptor(path))) {
     await writeSafelyUntil(path || STANDARD_OUTPUT, output, surroundings);
     return true;
   }
-  const old = readOld(path);
+  const old = orUnwritten(() => readOld(path));
   // As with docker-gen, empty output makes no file.
   if (isSameBytes(old ?? new Uint8Array(), output)) return false;
-  try {
-    writeSafely(path, output, { access: { mode: NEW_FILE_MODE } });
-  } catch (cause) {
-    throw new Unwritten((cause as Failure).message, { cause });
-  }
+  orUnwritten(() => writeSafely(path, output, { access: { mode: NEW_FILE_MODE } }));
   if (check === "") return true;
   // Commands such as `nginx -t` read the file under its own name, so it has to be in place for them.
   try {
@@ -50,6 +46,14 @@ export async function deliver(
     throw error;
   }
   return true;
+}
+
+function orUnwritten<Result>(step: () => Result): Result {
+  try {
+    return step();
+  } catch (cause) {
+    throw cause instanceof Failure ? new Unwritten(cause.message, { cause }) : cause;
+  }
 }
 
 async function runCheck(command: string, path: string, { environment, signal: stop }: Surroundings): Promise<void> {

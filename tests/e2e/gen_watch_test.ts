@@ -137,6 +137,17 @@ Deno.test("a failed write is logged once, and tried again without an event", asy
   ]);
 });
 
+Deno.test("a destination that cannot be read is tried again too", async () => {
+  for (const [obstacle, dest] of [["out/file", "out"], ["out", "out/file"]]) {
+    await using gen = genFixture({ [obstacle]: "" });
+    await gen.watch(["-notify", "touch told", "-watch", "t.tmpl", dest]);
+    Deno.removeSync(`${gen.folder.path}/out`, { recursive: true });
+    if (dest !== "out") Deno.mkdirSync(`${gen.folder.path}/out`);
+    await gen.holds("told", "");
+    assert.equal(gen.read(dest), RUNNING);
+  }
+});
+
 Deno.test("it waits for an engine that is not there yet, and catches up with one that comes back", async () => {
   await using gen = genFixture({ out: "old" });
   await gen.engine.stop();
