@@ -79,18 +79,15 @@ export class Fleet {
   /**
    * Throws unless it has seen every container that is selected. One call must end before the next starts.
    *
-   * With `onRefusal`, only the first view is that strict. After it, one container that the engine cannot describe does
-   * not hold up the rest: it stays as it was last seen, or stays out, until a later call gets an answer.
+   * With an `onRefusal` that returns, a container that the engine cannot describe does not hold up the rest: it stays as
+   * it was last seen, or stays out, until a later call gets an answer.
    */
   async view(selections: readonly Filters[], onRefusal?: Round["onRefusal"]): Promise<View[]> {
     // What is noted from here on goes into new objects, and waits for the next call.
     const [known, changed, answers] = [this.#known, this.#changed, this.#answers];
     this.#changed = new Set();
     for (const id of changed) known.delete(id);
-    const round = {
-      known,
-      onRefusal: selections.every((filters) => this.#members.has(filters)) ? onRefusal : undefined,
-    };
+    const round = { known, onRefusal };
     try {
       const version = await this.#engine.version();
       const info = answers.info ??= this.#readInfo();

@@ -12,6 +12,8 @@ import type { Listener } from "./subscription.ts";
 
 /** Templates take turns in their order, but one whose notification takes longer than this holds up only itself. */
 const NOTIFY_PATIENCE_MS = 1000;
+/** At the start, a container that cannot be inspected would drop out of the old files. They wait this long for it. */
+const INSPECT_PATIENCE_MS = 10_000;
 
 export interface Job {
   readonly plan: Plan;
@@ -32,19 +34,23 @@ export class Watch implements Listener {
   readonly #fleet: Fleet;
   readonly #slots: readonly Slot[];
   readonly #stop: AbortSignal;
+  readonly #inspectPatience: number;
   #alarm = Promise.withResolvers<void>();
   #hasStarted = false;
   #isSubscribed = false;
   #owesGreeting = false;
   #mayLookAhead = false;
   #failures = 0;
+  /** Until when a refused inspect holds up the files. Unset until there is one, or a first view. */
+  #strictUntil: number | undefined;
   /** While something is tried again and again, each cause is logged once. */
   readonly #complaints = new Set<string>();
 
-  constructor(fleet: Fleet, jobs: readonly Job[], stop: AbortSignal) {
+  constructor(fleet: Fleet, jobs: readonly Job[], stop: AbortSignal, inspectPatience = INSPECT_PATIENCE_MS) {
     this.#fleet = fleet;
     this.#slots = jobs.map((job) => ({ job, agenda: new Agenda(job.plan, performance.now()), isNotifying: false }));
     this.#stop = stop;
+    this.#inspectPatience = inspectPatience;
   }
 
   /** Reads everything anew and renders every template. */
@@ -113,7 +119,11 @@ export class Watch implements Listener {
     const retryAt = (): number => performance.now() + retryPause(this.#failures);
     const troubles: Failure[] = [];
     try {
-      const views = await this.#fleet.view(due.map(({ job }) => job.plan.filters), (refusal) => troubles.push(refusal));
+      const views = await this.#fleet.view(due.map(({ job }) => job.plan.filters), (refusal) => {
+        if (now < (this.#strictUntil ??= now + this.#inspectPatience)) throw refusal;
+        troubles.push(refusal);
+      });
+      this.#strictUntil = 0;
       if (troubles.length > 0) due.forEach(({ agenda }) => agenda.demand(retryAt(), Need.compare));
       for (const [index, slot] of due.entries()) {
         await logFailure(

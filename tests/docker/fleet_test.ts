@@ -67,7 +67,7 @@ Deno.test("mounts keep their first order, however the engine shuffles them", asy
   }
 });
 
-Deno.test("a refused inspect fails the first view, and leaves that container as it was in later ones", async () => {
+Deno.test("a refused inspect fails the view, or with a handler leaves that container as it was", async () => {
   await using link = connected();
   const { replay } = link;
   const fleet = new Fleet(link.engine, RUNNING, "");
@@ -75,7 +75,7 @@ Deno.test("a refused inspect fails the first view, and leaves that container as 
   const view = () => fleet.view(RUNNING, (error) => refusals.push(error.status));
   const refuse = (path: string) => /\w{64}/.test(path) ? refusal(500, "broken") : undefined;
   replay.intercept = refuse;
-  await assert.rejects(view(), /broken/);
+  await assert.rejects(fleet.view(RUNNING), /broken/);
   replay.intercept = () => {};
   const before = namesIn(await view());
 
