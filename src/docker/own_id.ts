@@ -3,8 +3,8 @@ import { decodeLossless } from "../base/bytes.ts";
 import { MEBIBYTE, readBytes } from "../files/read.ts";
 
 const ID = /(?<![0-9A-Za-z])[0-9a-f]{64}(?![0-9A-Za-z])/g;
-/** The engine mounts these from a folder that is named after the container. */
-const OWN_FILE_MOUNT = /^(?:\S+ ){3}(\S+) \/etc\/(?:hostname|hosts|resolv\.conf) /gm;
+/** The engine mounts these from a folder that is named after the container. An image's links can move their targets. */
+const OWN_FILE_MOUNT = /^(?:\S+ ){3}(\S*\/[0-9a-f]{64})\/(?:userdata\/)?(?:hostname|hosts|resolv\.conf) /gm;
 
 export interface Traces {
   /** /proc/1/cpuset and /proc/self/cgroup, which name the container under cgroup v1. */
