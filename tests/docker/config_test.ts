@@ -120,3 +120,7 @@ Deno.test("exactly the lines of white space are dropped", async () => {
   });
   await fc.assert(property, { seed: 6, numRuns: 1000 });
 });
+
+Deno.test("a wait of 0 needs no quotes, as in docker-gen", () => {
+  assert.deepEqual(parseConfig(`${START}wait = 0`, "c", assert.fail), parseConfig(START, "c", assert.fail));
+});

@@ -26,7 +26,7 @@ const KEYS = {
   check: text,
   keepblanklines: flag,
   watch: flag,
-  wait: (value: unknown) => parseWait(text(value)),
+  wait: (value: unknown) => parseWait(value === 0 ? "0" : text(value)),
   interval: (value: unknown) => wholeNumber(value, INTERVAL_SECONDS),
   onlyexposed: flag,
   onlypublished: flag,
