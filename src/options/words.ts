@@ -1,7 +1,9 @@
 import { BadValue } from "../base/failure.ts";
 
 const SHELL = /(^|\/)(sh|ash|bash|dash|ksh|mksh|zsh)$/;
-const SCRIPT_FLAG = /^-[a-zA-Z]*c[a-zA-Z]*$/;
+const SHELL_FLAG = /^[-+]/;
+const SCRIPT_FLAG = /^-[a-zA-Z]*?c/;
+const FLAG_WITH_VALUE = /^([-+][a-zA-Z]*[oO]|--rcfile|--init-file)$/;
 const USES_ARGUMENTS = /\$\{?[\d@*#]/;
 const QUOTED = /\\.|'[^']*'|"(?:\\.|[^"\\])*"/gs;
 
@@ -19,9 +21,12 @@ export function splitWords(text: string): string[] {
 /** The command followed by the words of `--command-args`, where commas separate too and a shell's script stays whole. */
 export function appendArguments(command: readonly string[], text: string): string[] {
   const words = [...command];
+  let place = command.reduce(advance, "before a shell");
   for (let at = skip(text, 0, /[\s,]/); at < text.length;) {
-    const { word, end } = expectsScript(words) ? readScript(text, at) : readWord(text, at, /[\s,]/);
+    const isScript = place === "after -c" && !SHELL_FLAG.test(text[at]!);
+    const { word, end } = isScript ? readScript(text, at) : readWord(text, at, /[\s,]/);
     words.push(word);
+    place = advance(place, word);
     at = skip(text, end, /[\s,]/);
   }
   return words;
@@ -32,12 +37,18 @@ interface Read {
   end: number;
 }
 
-/** Whether the words end with a shell and its options, of which the last is `-c`. */
-function expectsScript(words: readonly string[]): boolean {
-  if (!SCRIPT_FLAG.test(words.at(-1) ?? "")) return false;
-  let index = words.length - 2;
-  while (index > 0 && (/^[-+]/.test(words[index]!) || /^[-+]\w*o$/.test(words[index - 1]!))) index--;
-  return SHELL.test(words[index] ?? "");
+/** Where the words so far have led. A shell's script is its first word after `-c` that is no flag or flag's value. */
+type Place = "before a shell" | "before -c" | "value before -c" | "after -c" | "value after -c" | "after the script";
+
+function advance(place: Place, word: string): Place {
+  if (place === "value before -c") return "before -c";
+  if (place === "value after -c") return "after -c";
+  if (place === "after the script") return place;
+  if (place === "before a shell" || !SHELL_FLAG.test(word)) {
+    return place === "after -c" ? "after the script" : SHELL.test(word) ? "before -c" : "before a shell";
+  }
+  const next = SCRIPT_FLAG.test(word) ? "after -c" : place;
+  return FLAG_WITH_VALUE.test(word) ? `value ${next}` : next;
 }
 
 function readScript(text: string, start: number): Read {
@@ -91,9 +102,14 @@ function readWord(text: string, start: number, separator: RegExp): Read {
   return { word, end: at };
 }
 
+/** A backslash that only continues the line starts no word. */
 function skip(text: string, start: number, separator: RegExp): number {
   let at = start;
-  while (at < text.length && isSeparator(text[at]!, separator)) at++;
+  while (at < text.length) {
+    if (text.startsWith("\\\n", at)) at += 2;
+    else if (isSeparator(text[at]!, separator)) at++;
+    else break;
+  }
   return at;
 }
 

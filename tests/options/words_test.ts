@@ -11,6 +11,7 @@ Deno.test("words are split with a shell's quoting, and nothing is expanded", () 
     [String.raw`a\ b "\"\$\n" '\'`, ["a b", '"$\\n', "\\"]],
     ["$HOME * ~ `id` a;b", ["$HOME", "*", "~", "`id`", "a;b"]],
     ["a\u00a0b", ["a\u00a0b"]],
+    ["app \\\n  --flag \\\n\\\n a\\\nb \\\n", ["app", "--flag", "ab"]],
   ];
   for (const [text, words] of rows) assert.deepEqual(splitWords(text), words);
   assert.throws(() => splitWords("it's"), /a ' is not closed/);
@@ -29,6 +30,11 @@ Deno.test("command arguments are split at commas, and a shell's script stays who
     ["app", "-c,my file", ["-c", "my", "file"]],
     ["sh", "-c,echo 'a  b'; exit 3", ["-c", "echo 'a  b'; exit 3"]],
     ["/bin/bash", "-euo pipefail -c,a | b", ["-euo", "pipefail", "-c", "a | b"]],
+    ["bash", "-O extglob --rcfile x -c,a b", ["-O", "extglob", "--rcfile", "x", "-c", "a b"]],
+    ["bash", "-c,-e,--,a b", ["-c", "-e", "--", "a b"]],
+    ["bash", "-co pipefail \\\n a | b", ["-co", "pipefail", "a | b"]],
+    ["sh", "script.sh,-c,a b", ["script.sh", "-c", "a", "b"]],
+    ["sh", '-c,grep "$@",sh,-c,a b', ["-c", 'grep "$@"', "sh", "-c", "a", "b"]],
     ["env", "A=1,sh,-ec,a b", ["A=1", "sh", "-ec", "a b"]],
     ["sh", "-c,'echo a, b'", ["-c", "echo a, b"]],
     ["sh", `-c "echo $0" name`, ["-c", "echo $0", "name"]],
@@ -41,6 +47,11 @@ Deno.test("command arguments are split at commas, and a shell's script stays who
   ];
   for (const [command, text, words] of rows) assert.deepEqual(appendArguments([command], text), [command, ...words]);
   assert.deepEqual(appendArguments(["sh", "-c"], "a b"), ["sh", "-c", "a b"]);
+});
+
+Deno.test("long texts that look like a shell's options again and again are split", () => {
+  const rows = [["-c ".repeat(200_000), 200_000], ["sh -c 'a' ".repeat(100_000), 300_000], [`-${"c".repeat(1e6)}1`, 1]];
+  for (const [text, count] of rows) assert.equal(appendArguments(["sh"], text).length, 1 + count);
 });
 
 const AWKWARD = fc.string({ unit: fc.constantFrom("-c", " ", ",", "'", '"', "\\", "$1", "a", "\n") });
