@@ -1,4 +1,4 @@
-import { type Document, isAlias, isMap, isScalar, isSeq, LineCounter, type ParsedNode, parseDocument } from "yaml";
+import { type Document, isAlias, isMap, isScalar, isSeq, LineCounter, type Node, parseDocument, visit } from "yaml";
 import { type Failure, usageFailure } from "../base/failure.ts";
 import { suggestion } from "../base/nearest.ts";
 import { quote } from "../base/printable.ts";
@@ -30,11 +30,14 @@ const PROBLEMS: Readonly<Record<string, string>> = {
   TAB_AS_INDENT: "indent with spaces, not tabs",
 };
 const NULL = /^(~|null|Null|NULL|)$/;
+/** Aliases can make a list far longer than its file. */
+const MAX_LIST_LENGTH = 256 * 1024;
 
 export function readYaml(command: CommandSpec, { path, text, prefix }: YamlFile): YamlLayer {
   const lineCounter = new LineCounter();
-  // The failsafe schema keeps every scalar as it was typed: 1.10, 0755, no.
-  const document = parseDocument(text, { schema: "failsafe", lineCounter, prettyErrors: false, uniqueKeys: false });
+  // Every scalar stays as it was typed: 1.10, 0755, no.
+  const asTyped = { schema: "failsafe", resolveKnownTags: false };
+  const document = parseDocument(text, { ...asTyped, lineCounter, prettyErrors: false, uniqueKeys: false });
   const place = (offset: number): string => `${path} line ${lineCounter.linePos(offset).line}`;
   const refusal = (offset: number, problem: string): Failure => usageFailure(`bad YAML (${place(offset)}): ${problem}`);
 
@@ -49,6 +52,7 @@ export function readYaml(command: CommandSpec, { path, text, prefix }: YamlFile)
   if (isNull(root)) return { given, warnings };
   if (!isMap(root)) throw refusal(root!.range[0], 'expected lines of "key: value", with a space after the colon');
 
+  const resolve = aliasResolver(document, (offset) => refusal(offset, 'a value that starts with "*" needs quotes'));
   const options = optionsByName(command);
   for (const { key, value } of root.items) {
     const offset = key?.range[0] ?? root.range[0];
@@ -57,18 +61,24 @@ export function readYaml(command: CommandSpec, { path, text, prefix }: YamlFile)
     const option = options.get(name);
     if (!option) {
       // A key that is really a whole line, as after a colon with no space, may hold a secret.
-      const shown = quote(/^[\w-]*/.exec(spelled)![0]);
+      const shown = quote(/^[^\w:=]*[\w-]*/.exec(spelled)![0]);
       if (!name.startsWith("x-")) {
         warnings.push(`unknown key ${shown} (${place(offset)})${suggestion(name, options.keys())}`);
       }
     } else if (given.has(option.name)) {
       throw refusal(offset, `${option.name} was already set (${given.get(option.name)!.source}); keep one of the two`);
-    } else if (!option.flagOnly && !isNull(resolve(value, document))) {
-      const texts = textsOf(option, value, document);
+    } else if (!option.flagOnly && !isNull(resolve(value))) {
+      const texts = textsOf(option, resolve(value), resolve);
       if (!texts) {
-        throw refusal(offset, `${option.name} takes ${shapeOf(option)}; text with ": " or brackets needs quotes`);
+        const shape = takesList(option) ? "a value or a list of values" : "one value";
+        throw refusal(offset, `${option.name} takes ${shape}; text with ": " or brackets needs quotes`);
       }
-      given.set(option.name, { texts, source: place(offset) });
+      if (texts.reduce((total, { length }) => total + length, 0) > MAX_LIST_LENGTH) {
+        throw refusal(offset, `with its aliases written out, ${option.name} is longer than the limit of 256 KiB`);
+      }
+      const { joinList } = option.type;
+      const isOneValue = isSeq(resolve(value)) && !option.separator && joinList;
+      given.set(option.name, { texts: isOneValue ? [joinList(texts)] : texts, source: place(offset) });
     }
   }
   return { given, warnings };
@@ -79,8 +89,22 @@ function optionName(key: string, prefix: string): string {
   return key.trim().slice(start.length).replace(/^--?/, "").toLowerCase().replaceAll("_", "-");
 }
 
-function resolve(node: ParsedNode | null, document: Document): unknown {
-  return isAlias(node) ? node.resolve(document) ?? node : node;
+type Resolve = (node: unknown) => unknown;
+
+/** Finds all anchors in one walk. The package's own lookup walks the document again for each alias. */
+function aliasResolver(document: Document, unknownAlias: (offset: number) => Failure): Resolve {
+  const anchors = new Map<string, Node>();
+  const targets = new Map<unknown, Node>();
+  visit(document, {
+    Node(_, node): void {
+      if (node.anchor) anchors.set(node.anchor, node);
+      if (!isAlias(node)) return;
+      const target = anchors.get(node.source);
+      if (!target) throw unknownAlias(node.range![0]);
+      targets.set(node, target);
+    },
+  });
+  return (node) => targets.get(node) ?? node;
 }
 
 function isNull(node: unknown): boolean {
@@ -88,17 +112,11 @@ function isNull(node: unknown): boolean {
 }
 
 /** Undefined when the node's shape does not suit the option. */
-function textsOf(option: Option, value: ParsedNode | null, document: Document): string[] | undefined {
-  const node = resolve(value, document);
-  if (isScalar(node)) return [String(node.value)];
-  if (!isSeq<ParsedNode>(node)) return undefined;
-  const items = node.items.map((item) => resolve(item, document));
-  if (!items.every(isScalar)) return undefined;
-  const texts = items.map((item) => String(item.value));
-  if (option.separator) return texts;
-  return option.type.joinList && [option.type.joinList(texts)];
+function textsOf(option: Option, node: unknown, resolve: Resolve): string[] | undefined {
+  const items = isSeq(node) && takesList(option) ? node.items.map(resolve) : [node];
+  return items.every(isScalar) ? items.map((item) => String(item.value)) : undefined;
 }
 
-function shapeOf(option: Option): string {
-  return option.separator || option.type.joinList ? "a value or a list of values" : "one value";
+function takesList({ separator, type }: Option): boolean {
+  return separator !== undefined || type.joinList !== undefined;
 }

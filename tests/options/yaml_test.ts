@@ -16,6 +16,9 @@ Deno.test("YAML values stay as typed", () => {
     ["lock-id: ~", undefined],
     ["# nothing", undefined],
     ["x-name: &name db\nlock-id: *name", ["db"]],
+    ["x-a: [&n a, &n b]\nwait: [*n, &n c, *n]", ["b", "c", "c"]],
+    ["wait: [!!timestamp 2001-01-01, !!binary aGk=, !!int 010]", ["2001-01-01", "aGk=", "010"]],
+    [`x-a: &a a\nwait: [${"*a,".repeat(20_000)}]`, Array(20_000).fill("a")],
     ["wait: [a:1, b:2]", ["a:1", "b:2"]],
     ["lock-server-order:\n- db\n- a||b", ["db,a||b"]],
     ["command-args: [-g, daemon off;, 1.0]", ["'-g' 'daemon off;' '1.0'"]],
@@ -28,7 +31,8 @@ Deno.test("bad YAML is refused by line, without its text", () => {
     ["quiet: 1\nlock-token: 'secret", /line 2.*a quote/],
     ["quiet: 1\nlock-token: secret: x", /line 2.*needs quotes/],
     ["lock-token: !secret x", /line 1.*starts with "!"/],
-    ["lock-token: *secret", /line 1.*takes one value/],
+    ["lock-token: *secret", /line 1.*starts with "\*" needs quotes/],
+    [`x-a: &a ${"secret".repeat(20_000)}\ncommand: [${"*a,".repeat(9000)}]`, /line 2.*longer than the limit/],
     ["lock-token:secret", /line 1.*a space after the colon/],
     ["wait:\n\t- secret", /line 2.*tabs/],
     ["wait-http-header:\n- Authorization: secret", /line 1.*needs quotes/],
@@ -49,6 +53,10 @@ Deno.test("bad YAML is refused by line, without its text", () => {
 Deno.test("an unknown key is a warning that names the nearest", () => {
   assert.deepEqual(read("\nlock_clint: true").warnings, [
     'unknown key "lock_clint" (aep.yml line 2); did you mean lock-client?',
+  ]);
+  assert.deepEqual(read("<<: {}\nAEP_TOKEN=secret: x").warnings, [
+    'unknown key "<<" (aep.yml line 1)',
+    'unknown key "AEP_TOKEN" (aep.yml line 2)',
   ]);
 });
 
