@@ -3,6 +3,7 @@ import { decodeLossless } from "../base/bytes.ts";
 import type { Environment } from "../base/environment.ts";
 import { ExitCode, Failure } from "../base/failure.ts";
 import { quote } from "../base/printable.ts";
+import { redactCommand } from "../base/redact.ts";
 import { AT_FDCWD, cString, describeErrno, Errno, O_CLOEXEC, O_NONBLOCK, syscall } from "./libc.ts";
 
 const DEFAULT_PATH = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin";
@@ -36,15 +37,20 @@ function search(name: string, searchPath: string): string {
     refused ??= path;
   }
   if (refused !== undefined) return refused;
-  const hint = /\s/.test(name) ? "; give the program and each argument as words of their own" : "";
-  throw cannotRun(name, `not found in PATH${hint}`, ExitCode.notFound);
+  throw cannotRun(name, `not found in PATH${wordsHint(name)}`, ExitCode.notFound);
+}
+
+/** For a whole command line that was given as one word. */
+function wordsHint(name: string): string {
+  return /\s/.test(name) ? "; give the program and each argument as words of their own" : "";
 }
 
 function explain(path: string, code: number): string {
   if (code === Errno.ENOEXEC) return "it is neither a program for this architecture nor a script with a #! line";
   if (code === Errno.EACCES && isFolder(path)) return "it is a folder";
   if (code === Errno.EACCES && permits(path, F_OK)) return "permission denied; make it executable with chmod +x";
-  if (code !== Errno.ENOENT || !permits(path, F_OK)) return describeErrno(code);
+  if (code !== Errno.ENOENT) return describeErrno(code);
+  if (!permits(path, F_OK)) return describeErrno(code) + wordsHint(path);
   const interpreter = /^#![ \t]*([^ \t\n]*)/.exec(head(path))?.[1];
   if (interpreter === undefined) return "the image lacks its dynamic loader; was it built for another libc?";
   if (interpreter.endsWith("\r")) return "it has Windows line ends; save it with LF";
@@ -52,7 +58,7 @@ function explain(path: string, code: number): string {
 }
 
 function cannotRun(name: string, reason: string, exitCode: number): Failure {
-  return new Failure(`cannot run ${quote(name)}: ${reason}`, { exitCode });
+  return new Failure(`cannot run ${quote(redactCommand(name))}: ${reason}`, { exitCode });
 }
 
 function permits(path: string, access: number): boolean {

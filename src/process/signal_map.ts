@@ -11,6 +11,9 @@ export function parseSignalMapping(text: string): [from: number, to: number | "n
   if (to === undefined || rest.length > 0) throw new BadValue("expected FROM:TO, such as TERM:QUIT or HUP:none");
   const source = parseSignal(from!);
   if (source === Signal.KILL || source === Signal.STOP) throw new BadValue("KILL and STOP cannot be caught");
+  if (source > Signal.SYS && source < Signal.RTMIN) {
+    throw new BadValue("32 and 33 belong to glibc and cannot be caught");
+  }
   return [source, /^(none|0)$/i.test(to) ? "none" : parseSignal(to)];
 }
 

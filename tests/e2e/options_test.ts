@@ -119,7 +119,7 @@ Deno.test("bash completes options, choices and commands", async () => {
   };
   for (const [line, expected] of Object.entries(rows)) {
     const script =
-      `source <(${AEP} --completions bash); COMP_WORDS=(aep ${line}); COMP_CWORD=$((\${#COMP_WORDS[@]} - 1))`;
+      `source <("${AEP}" --completions bash); COMP_WORDS=(aep ${line}); COMP_CWORD=$((\${#COMP_WORDS[@]} - 1))`;
     assert.equal((await run(["bash", "-c", `${script}; _aep; echo "\${COMPREPLY[*]}"`])).stdout, `${expected}\n`);
   }
 });
@@ -127,7 +127,7 @@ Deno.test("bash completes options, choices and commands", async () => {
 testWith(["zsh", "script"], "zsh completes options and choices", async () => {
   using folder = scratchFolder({
     ".zshrc":
-      `autoload compinit; compinit -uD; source <(${AEP} --completions zsh); aep() { echo "[$*]"; exit; }; PS1=ready`,
+      `autoload compinit; compinit -uD; source <("${AEP}" --completions zsh); aep() { echo "[$*]"; exit; }; PS1=ready`,
   });
   for (
     const [typed, expected] of [["--lock-tran\tu\t", "[--lock-transport unix]"], ["status --js\t", "[status --json]"]]
@@ -169,7 +169,11 @@ Deno.test("options that come to nothing are exit 2, whatever their source", asyn
 
 Deno.test("a password among the command's words is not printed", async () => {
   const url = "postgres://app:s3cret@db/app";
-  const runs = [["--print-config", "--command", `app ${url}`, "--command-args", `-x,${url}`], ["--command", `'${url}`]];
+  const runs = [
+    ["--print-config", "--command", `app ${url}`, "--command-args", `-x,${url}`],
+    ["--command", `'${url}`],
+    [`app ${url}`],
+  ];
   for (const args of runs) {
     const { stdout, stderr } = await runAep(args);
     assert.match(stdout + stderr, /postgres:\/\/app:\*\*\*@db/);

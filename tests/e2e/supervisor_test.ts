@@ -4,6 +4,7 @@ import { childrenOf, fixtureApp, needsOf, shellQuote, startIn } from "../support
 import { testWith } from "../support/needs.ts";
 import { scratchFolder } from "../support/scratch.ts";
 
+const QUOTED_AEP = shellQuote([AEP]);
 const PID_1 = { pid1: true, terminal: false };
 const TERMINAL = { pid1: false, terminal: true };
 
@@ -71,7 +72,7 @@ Deno.test("before the command, TERM gives 143 and other signals are dropped", as
 testWith(["root", "unshare"], "USR1 from the first instruction on opens no debugger", async () => {
   // Ignored until the exec, so that the flood can start before it.
   const flood = `(while kill -USR1 $$ 2>&-; do :; done) >&- 2>&- &`;
-  const line = `trap '' USR1; ${flood} exec ${AEP} -- cat /proc/net/tcp /proc/net/tcp6`;
+  const line = `trap '' USR1; ${flood} exec ${QUOTED_AEP} -- cat /proc/net/tcp /proc/net/tcp6`;
   const { code, stdout, stderr } = await run(["unshare", "--net", "sh", "-c", line]);
   assert.deepEqual({ code, stderr }, { code: 0, stderr: "" });
   assert.equal(stdout.trim().split("\n").filter((row) => !row.includes("local_address")).length, 0);
@@ -138,7 +139,7 @@ Deno.test("KILL to aep ends the command too", async () => {
 });
 
 testWith(needsOf(PID_1), "a leftover that ignores TERM does not keep PID 1", async () => {
-  await using running = startIn(PID_1, `exec ${AEP} sh -c "trap '' TERM; sleep 999 & exit 3"`);
+  await using running = startIn(PID_1, `exec ${QUOTED_AEP} sh -c "trap '' TERM; sleep 999 & exit 3"`);
   assert.equal((await running.result()).code, 3);
 });
 
@@ -179,6 +180,7 @@ Deno.test("a command that cannot start is explained", async () => {
     ["/etc", 126, "it is a folder"],
     ["./none", 127, "no such file or directory"],
     ["echo hi", 127, "not found in PATH; give the program and each argument as words of their own"],
+    ["/bin/echo hi", 127, "no such file or directory; give the program and each argument as words of their own"],
   ];
   for (const [command, expected, reason] of rows) {
     for (const flags of [[], ["--exec"]]) {
@@ -198,7 +200,8 @@ Deno.test("PATH is searched as execvp does, and a script needs no #! line", asyn
 testWith(["root", "unshare"], "--user sets ids, groups and HOME, for good", async () => {
   using folder = scratchFolder({
     passwd: "root:x:0:0::/root:/bin/sh\napp:x:1500:1600::/home/app:/bin/sh\n",
-    group: "app:x:1600:\nlogs:x:1700:other,app\n",
+    // As PowerShell writes it, for an image that is made from scratch.
+    group: Buffer.from("\ufeffapp:x:1600:\r\nlogs:x:1700:other,app\r\n", "utf16le"),
   });
   const mount = 'mount --bind passwd /etc/passwd; mount --bind group /etc/group; exec "$@"';
   const report = ["sh", "-c", "echo $HOME $(grep -E '^(Uid|Gid|Groups|CapPrm)' /proc/self/status) >/dev/stdout"];
@@ -256,7 +259,7 @@ testWith(["strace"], "a run writes nothing to disk", async () => {
 Deno.test("a full standard error holds up neither KILL nor aep's exit", async () => {
   using folder = scratchFolder();
   const command = `sh -c 'trap "" TERM; echo up; exec yes >&2'`;
-  const line = `mkfifo stuck; exec ${AEP} --stop-timeout 10ms ${command} 3<>stuck 2>stuck`;
+  const line = `mkfifo stuck; exec ${QUOTED_AEP} --stop-timeout 10ms ${command} 3<>stuck 2>stuck`;
   await using aep = new Program(["sh", "-c", line], { cwd: folder.path });
   await aep.sees("up");
   const [app] = childrenOf(aep.pid);
@@ -268,7 +271,7 @@ Deno.test("a message that finds standard error full comes once there is room", a
   using folder = scratchFolder();
   const app = "if [ -e full ]; then touch again; exec cat; else head -c 65536 /dev/zero >&2; touch full; fi";
   const reader = "until [ -e again ]; do sleep 0.01; done; exec cat";
-  const line = `${AEP} --command-restart 1 --command-restart-delay 0 sh -c '${app}' 2>&1 | (${reader})`;
+  const line = `${QUOTED_AEP} --command-restart 1 --command-restart-delay 0 sh -c '${app}' 2>&1 | (${reader})`;
   await using shell = new Program(["sh", "-c", line], { cwd: folder.path, stdin: "open" });
   await shell.sees("aep: the command exited with 0; starting it again in 0ms");
   await shell.child.stdin.close();
@@ -277,7 +280,7 @@ Deno.test("a message that finds standard error full comes once there is room", a
 
 testWith(needsOf(TERMINAL), "Ctrl-C ends the restarts of a command that has the terminal to itself", async () => {
   const flags = "--signal-group --command-restart=-1 --command-restart-delay=0";
-  await using running = startIn(TERMINAL, `exec ${AEP} ${flags} sh -c 'echo up; exec sleep 99'`);
+  await using running = startIn(TERMINAL, `exec ${QUOTED_AEP} ${flags} sh -c 'echo up; exec sleep 99'`);
   await running.sees("up");
   await running.type("\x03");
   const { code, stdout } = await running.result();
@@ -286,7 +289,7 @@ testWith(needsOf(TERMINAL), "Ctrl-C ends the restarts of a command that has the 
 
 testWith(needsOf(TERMINAL), "a command that stops itself gives the shell back", async () => {
   await using shell = startIn(TERMINAL, "exec bash --norc --noediting -i");
-  await shell.type(`${AEP} sh -c 'kill -STOP $$; exit 8'\n`);
+  await shell.type(`${QUOTED_AEP} sh -c 'kill -STOP $$; exit 8'\n`);
   await shell.sees("Stopped");
   await shell.type("fg; exit $?\n");
   assert.equal((await shell.result()).code, 8);
@@ -294,7 +297,7 @@ testWith(needsOf(TERMINAL), "a command that stops itself gives the shell back", 
 
 testWith(needsOf(TERMINAL), "on a terminal HUP ends a wait, but not under nohup", async () => {
   for (const [trap, code] of [["", 129], ["trap '' HUP;", 143]]) {
-    await using running = startIn(TERMINAL, `${trap} exec ${AEP} --wait file:///no/such/file --timeout 0 true`);
+    await using running = startIn(TERMINAL, `${trap} exec ${QUOTED_AEP} --wait file:///no/such/file --timeout 0 true`);
     await running.sees("/no/such/file");
     running.signal("SIGHUP");
     if (trap) running.signal("SIGTERM");
@@ -305,7 +308,7 @@ testWith(needsOf(TERMINAL), "on a terminal HUP ends a wait, but not under nohup"
 testWith([...needsOf(PID_1), "setpriv"], "another user's leftovers get TERM without the capability KILL", async () => {
   const leftover = "trap 'echo cleaned; exit' TERM; echo up; while :; do sleep 0.05; done";
   const command = shellQuote(["sh", "-c", 'sh -c "$0" & read -r _', leftover]);
-  await using running = startIn(PID_1, `exec setpriv --bounding-set=-kill ${AEP} --user=7 ${command}`);
+  await using running = startIn(PID_1, `exec setpriv --bounding-set=-kill ${QUOTED_AEP} --user=7 ${command}`);
   await running.sees("up");
   await running.type("\n");
   assert.equal((await running.result()).stdout, "up\ncleaned\n");

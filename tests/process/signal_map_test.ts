@@ -14,6 +14,7 @@ Deno.test("bad mappings are refused", () => {
     "0:TERM": /unknown signal "0"/,
     "RTMAX-40:1": /unknown signal/,
     "KILL:TERM": /cannot be caught/,
+    "32:TERM": /cannot be caught/,
     "TERM:constructor": /unknown signal/,
   };
   for (const [text, message] of Object.entries(rows)) assert.throws(() => parseSignalMapping(text), message);

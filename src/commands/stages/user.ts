@@ -1,6 +1,7 @@
 import { decodeLossless } from "../../base/bytes.ts";
 import { Failure } from "../../base/failure.ts";
 import { MEBIBYTE, readBytes } from "../../files/read.ts";
+import { decodeFile } from "../../files/text.ts";
 import type { Settings } from "../../options/settings.ts";
 import { COMMAND } from "../../options/table/command.ts";
 import type { Identity } from "../../process/identity.ts";
@@ -25,8 +26,10 @@ export function giveStandardStreamsTo({ uid }: Identity): void {
 }
 
 function readAccounts(path: string): string {
+  // A name or a home that is not UTF-8 must keep its bytes.
+  const role = { what: "account file", maxBytes: 16 * MEBIBYTE, decodeLegacy: decodeLossless };
   try {
-    return decodeLossless(readBytes(path, { what: "account file", maxBytes: 16 * MEBIBYTE }));
+    return decodeFile(readBytes(path, role), path, role);
   } catch (error) {
     if (error instanceof Failure && error.cause instanceof Deno.errors.NotFound) return "";
     throw error;
