@@ -18,6 +18,10 @@ export function checkPartners(settings: Settings, dialect: Dialect): void {
   if (dialect === "jwilder" && settings.has(HTTP.headers) && waits.length === 0) {
     throw new Failure(settings.refusal(HTTP.headers, "needs --wait").message);
   }
+  // jwilder's dockerize reads the delimiters even when there is no template to use them.
+  if (dialect === "jwilder" && !/^(?:[^:]*:[^:]*)?$/.test(settings.get(TEMPLATES.delimiters) ?? "")) {
+    throw new Failure(settings.refusal(TEMPLATES.delimiters, "needs LEFT:RIGHT with one colon between").message);
+  }
   const rules = dialect === "powerman"
     ? [...powermanRules(settings, waits), ...execRules(settings)]
     : execRules(settings);

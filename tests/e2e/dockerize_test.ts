@@ -29,6 +29,8 @@ Deno.test("each dialect has its own exit codes", async () => {
     ["-template t:b:c", 0, 2],
     ["-template t -delims <%:", 0, 2],
     ["-template t -delims <%", 1, 2],
+    ["-delims a:b:c true", 1, 2],
+    ["-delims <%:%> true", 0, 2],
     ["-template in:out", 1, 0],
     ["-template flat:new", 1, 0],
     ["-template t:t -no-overwrite true", 0, 0],
