@@ -88,7 +88,46 @@ const url = sequence('"', maybe(oneOf("x://  X:  /")), urlText, '"');
 const URL_PARTS =
   "String Scheme Opaque User Host Hostname Port Path RawPath EscapedPath Fragment RawFragment ForceQuery OmitHost Query Query.Encode Redacted RequestURI";
 
+// Sprig 3.3 changed camelcase, mergeOverwrite, and how text with a fraction becomes an integer, so none is here.
+const text = sequence(
+  '"',
+  many(oneOf(`a  b  B  HTTP  1  2x  _  -  .  ..  /  ,  \\x20  \\n  \\"  é  日  $A  YQ==`), 6),
+  '"',
+);
+const count = oneOf("0  1  2  4  7  -1  -3");
+const number = oneOf(`0  3  -7  2.675  -0.5  0.1  1e15  "12"  "x"  true  nil  (int64 9)  9223372036854775807`);
+const items = oneOf(
+  `list  (list 1 2 2)  (list "b" nil "" "a")  (list (list 1) (list 1) 1.0)  (splitList "," "c,a")  "a"  nil`,
+);
+const table = oneOf(
+  `dict  (dict "a" 1)  (dict "a" "" "b" nil)  (dict "a" (dict "b" 0))  (dict "a" (dict "b" 2))  .Env`,
+);
+const key = oneOf('"a"  "b"  ""');
+const item = fc.oneof(number, key, items, table);
+const pattern = sequence("`", many(oneOf("a  .  *  +?  |  (b*)  (  ^  $  \\b  \\d  [^a]  \\pL  (?i)  {2}"), 3), "`");
+const sprigCall = (names: string, ...parameters) =>
+  sequence(oneOf(names), ...parameters.flatMap((part) => [" ", part]));
+const sprigCalls = fc.oneof(
+  sprigCall("title  untitle  swapcase  snakecase  kebabcase  initials  nospace  trim  quote  expandenv", text),
+  sprigCall("base  dir  ext  clean  b64enc  b64dec  b32enc  b32dec  adler32sum  regexQuoteMeta  atoi", text),
+  sprigCall("trimAll  trimPrefix  trimSuffix  contains  split  splitList  cat  squote", text, text),
+  sprigCall("trunc  abbrev  wrap  indent  nindent  repeat", count, text),
+  sprigCall("substr  abbrevboth", count, count, text),
+  sprigCall("seq  untilStep", count, count, count),
+  sprigCall("add  sub  mul  div  mod  max  min  addf  subf  mulf  divf  maxf", number, number),
+  sprigCall("round", number, count),
+  sprigCall("first  last  rest  initial  reverse  uniq  compact  sortAlpha  toStrings  concat", items),
+  sprigCall("append  prepend  without", items, item),
+  sprigCall("has  default  coalesce  all  any  deepEqual  dict", item, items),
+  sprigCall("get  hasKey  pick  omit  unset", table, key),
+  sprigCall("merge", table, table),
+  sprigCall("dig", key, key, item, table),
+  sprigCall("regexFindAll  regexSplit", pattern, text, count),
+  sprigCall("regexReplaceAll", pattern, text, oneOf('"-"  "$1"  "${0}x"  "$1x"  "$$"')),
+);
+
 export const GENERATORS = {
+  sprig: sequence("{{ $r := ", sprigCalls, " }}{{ $r }} {{ typeOf $r }} {{ toJson $r }}"),
   printf: sequence('{{ printf "', directive, maybe(directive), '" ', printed, " ", many(printed, 2, " "), " }}"),
   pipelines: sequence(
     '{{ $x := dict "k" "v" }}{{ $y := dict "n" nil }}{{ range list $y nil }}\n',
