@@ -3,6 +3,7 @@ import { type Matcher, RE2JS, RE2JSSyntaxException } from "re2js";
 import { type ByteString, fromText, splitRunes, toBytes, toText } from "../values/byte_string.ts";
 import { FunctionError } from "../values/function.ts";
 import { checkStringSize, LimitError } from "../values/limits.ts";
+import { withExactClassNames } from "./regexp_classes.ts";
 
 const MAX_PATTERN_KIB = 256;
 const MAX_MATCHES = 1_000_000;
@@ -34,7 +35,8 @@ function compile(pattern: ByteString): RE2JS {
   if (!source.isWellFormed()) throw new FunctionError("bad regular expression: it is not UTF-8");
   try {
     // Go lets groups share a name and re2js does not, so each gets its place added.
-    return RE2JS.compile(source.replace(GROUP_START, (text, name, at) => name ? `(?P<${name}_${at}>` : text));
+    const withOwnNames = source.replace(GROUP_START, (text, name, at) => name ? `(?P<${name}_${at}>` : text);
+    return RE2JS.compile(withExactClassNames(withOwnNames));
   } catch (error) {
     if (!(error instanceof RE2JSSyntaxException)) throw error;
     throw new FunctionError(`bad regular expression: ${error.getDescription()}`);

@@ -21,7 +21,7 @@ export const MAX_EXECUTE_DEPTH = 500;
 /** For the actions, turns of loops and function calls of one rendering. */
 export const MAX_STEPS = 100_000_000;
 /** Making a large list or map counts too, or a loop that never stops appending would run for days. */
-export const ITEMS_PER_STEP = 2;
+export const ITEMS_PER_STEP = 4;
 /** For all the values of a rendering together. */
 export const MAX_MEMORY_BYTES = 512 * MEBIBYTE;
 

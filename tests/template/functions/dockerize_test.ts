@@ -32,6 +32,13 @@ Deno.test("jwilder: the manual's examples", () =>
     ["{{ range $i := loop 5 10 2 }}{{ $i }}{{ end }}", "579"],
   ], { dialect: "jwilder", env }));
 
+Deno.test("jwilder: a loop that never ends is refused, unless it is left", () =>
+  checkRows([
+    ["{{ range loop 0 5 0 }}{{ end }}", /its step must be above 0/],
+    ["{{ range loop 0 5 -1 }}{{ . }}{{ if eq . -2 }}{{ break }}{{ end }}{{ end }}", "0-1-2"],
+    ["{{ range loop 5 0 -1 }}{{ . }}{{ end }}", ""],
+  ], { dialect: "jwilder" }));
+
 Deno.test("jwilder: split and replace take empty text as Go does", () =>
   checkRows([
     ['{{ replace "añb" "" "-" -1 }} {{ replace "añb" "" "-" 2 }} {{ replace "añb" "" "-" 3 }}', "-a-ñ-b- -a-ñb -a-ñ-b"],

@@ -36,3 +36,19 @@ testRows("a bad pattern is named by its fault", [
   ['{{ regexFind "(?<=a)b" "" }}', /bad regular expression/],
   [String.raw`{{ regexFind "\xff" "" }}`, /not UTF-8/],
 ]);
+
+testRows("the names of Unicode classes are Go's", [
+  ...[
+    ["\\p{Letter}", "aBλ\u{10300}"],
+    ["\\p{lowercase letter}", "aλ"],
+    ["\\p{^Cased_Letter}", "1.\u{10300}"],
+    ["[\\p{digit}\\p{PUNCT}]", "1."],
+    ["\\P{ASCII}", "λ\u{10300}"],
+    ["\\p{greek}", "λ"],
+    ["\\p{Old_Italic}", "\u{10300}"],
+    ["\\pn|\\p{lu}", "B1"],
+  ].map(([pattern, found]) => [`{{ regexFindAll \`${pattern}\` "aBλ1.\u{10300}" -1 | join "" }}`, found]),
+  ["{{ regexFind `\\Q\\pl\\E\\\\pl` `\\pl\\pl` }}", "\\pl\\pl"],
+  ['{{ regexMatch `\\p{Alphabetic}` "a" }}', "false"],
+  ['{{ regexFind `\\p{Emoji}` "1" }}', /bad regular expression/],
+]);

@@ -12,9 +12,10 @@ Deno.test("brackets must hold an IPv6 address", () =>
   ]));
 
 Deno.test("only the hosts of web URLs may not have more colons, and not for jwilder", async () => {
-  const web = '{{ (parseUrl "http://a:1,b:2/").Host }}';
-  await checkRows([[web, /port/], ['{{ (parseUrl "mongodb://a:1,b:2/").Host }}', "a:1,b:2"]]);
-  await checkRows([[web, "a:1,b:2"]], { dialect: "jwilder" });
+  for (const web of ['{{ (parseUrl "http://a:1,b:2/").Host }}', '{{ (urlParse "http://a:1,b:2/").host }}']) {
+    await checkRows([[web, /port/], [web.replace("http", "mongodb"), "a:1,b:2"]]);
+    await checkRows([[web, "a:1,b:2"]], { dialect: "jwilder" });
+  }
 });
 
 Deno.test("odd URLs", () =>

@@ -1,6 +1,7 @@
 import { parseInt64 } from "../../go/parse_number.ts";
 import { replace, split, toLower, toUpper } from "../../go/strings.ts";
 import { fn, FunctionError, type FunctionTable, variadic } from "../../values/function.ts";
+import { LimitError, MAX_ITEMS } from "../../values/limits.ts";
 import { GoType } from "../../values/types.ts";
 import { ANY, Channel, EXACT_INT, INT, int, STRING, STRING_MAP, strings, type Value } from "../../values/value.ts";
 
@@ -31,6 +32,12 @@ export const functions: FunctionTable = {
   upper: fn([STRING], toUpper),
 };
 
+/** A step that leads nowhere is no error at once, since `break` may end the loop. */
 function* count(start: bigint, stop: bigint, step: bigint): Generator<Value> {
-  for (let number = start; number < stop; number = BigInt.asIntN(64, number + step)) yield int(number);
+  for (let number = start, turns = 0; number < stop; number = BigInt.asIntN(64, number + step)) {
+    if (step <= 0n && ++turns > MAX_ITEMS) {
+      throw new LimitError(`loop has not ended within the limit of ${MAX_ITEMS} items; its step must be above 0`);
+    }
+    yield int(number);
+  }
 }

@@ -8,6 +8,7 @@ export const jwilderGroups: readonly FunctionGroup[] = [
   { names: "add atoi contains default isTrue loop lower replace split upper", load: () => import("./jwilder.ts") },
   { names: "jsonQuery", load: async () => ({ functions: (await import("./json_query.ts")).jwilderFunctions }) },
   { names: "parseUrl", load: async () => ({ functions: (await import("./parse_url.ts")).jwilderFunctions }) },
+  { names: "urlParse", load: async () => ({ functions: (await import("../sprig/urls.ts")).jwilderFunctions }) },
 ];
 
 export const powermanGroups: readonly FunctionGroup[] = [

@@ -16,14 +16,10 @@ interface Fields {
 }
 type Self = Struct<Fields>;
 
-const VERSION = structType<Fields>("semver.Version", {
-  major: UINT64,
-  minor: UINT64,
-  patch: UINT64,
-  pre: STRING,
-  metadata: STRING,
-  original: STRING,
-});
+const FIELDS = { major: UINT64, minor: UINT64, patch: UINT64, pre: STRING, metadata: STRING, original: STRING };
+const VERSION = structType<Fields>("semver.Version", FIELDS);
+/** What a method such as IncPatch gives has no address, so it lacks the methods that need a pointer. */
+const CHANGED_VERSION = structType<Fields>(VERSION.name, FIELDS);
 const VERSION_POINTER = pointerType(VERSION);
 
 const namesPrerelease = ({ bound }: Comparison): boolean => bound.prerelease !== "";
@@ -38,7 +34,7 @@ export const dockerGenFunctions: FunctionTable = versionFunctions((group) =>
 
 function versionFunctions(admitsPrereleases: (group: readonly Comparison[]) => boolean): FunctionTable {
   return {
-    semver: fn([STRING], (text) => new Pointer(VERSION_POINTER, versionValue(text))),
+    semver: fn([STRING], (text) => new Pointer(VERSION_POINTER, new Struct(VERSION, fieldsOf(text)))),
     semverCompare: fn([STRING, STRING], (constraint, text) => {
       const groups = parseConstraint(constraint);
       const version = parseVersion(text);
@@ -49,10 +45,10 @@ function versionFunctions(admitsPrereleases: (group: readonly Comparison[]) => b
   };
 }
 
-function versionValue(original: ByteString): Self {
+function fieldsOf(original: ByteString): Fields {
   const { numbers, prerelease: pre, metadata } = parseVersion(original);
   const [major, minor, patch] = numbers.map((number) => new Integer(UINT64, number)) as [Integer, Integer, Integer];
-  return new Struct(VERSION, { major, minor, patch, pre, metadata, original });
+  return { major, minor, patch, pre, metadata, original };
 }
 
 function versionOf({ data }: Self): Version {
@@ -67,7 +63,7 @@ function textOf(self: Self): ByteString {
 /** Writing the result out and reading it again checks the change. */
 function changed(self: Self, change: Partial<Version>): Self {
   const prefix = self.data.original.startsWith("v") ? "v" : "";
-  return versionValue(prefix + formatVersion({ ...versionOf(self), ...change }));
+  return new Struct(CHANGED_VERSION, fieldsOf(prefix + formatVersion({ ...versionOf(self), ...change })));
 }
 
 function increment(next: (version: Version) => Version["numbers"]): GoFunction {
@@ -101,6 +97,7 @@ defineMethods(VERSION, {
   MarshalText: method([], (self: Self) => byteSlice(textOf(self))),
   MarshalJSON: method([], (self: Self) => byteSlice(`"${textOf(self)}"`)),
 });
+CHANGED_VERSION.methods = VERSION.methods;
 
 defineMethods(VERSION, {
   Original: method([], (self: Self) => self.data.original),

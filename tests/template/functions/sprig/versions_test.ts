@@ -13,6 +13,8 @@ testRows("versions", [
     '{{ $v := semver "1-a.1" }}{{ range list "1-a" "1-a.1+m" "1-a.1.0" "1-a.b" "1-9" "1-a.0" "1" }}{{ $v.Compare (semver .) }} {{ end }}',
     "1 0 -1 -1 1 1 -1 ",
   ],
+  ['{{ (semver "1").IncPatch.Original }}', /has no field "Original"/],
+  ['{{ $v := semver "1" }}{{ $v.IncMinor.GreaterThan $v }}', /has no field "GreaterThan"/],
   ['{{ semver "1.2.3-01" }}', /starts with 0/],
   ['{{ semver "18446744073709551616" }}', /too large/],
   ['{{ (semver "1").SetPrerelease "a+b" }}', /cannot hold/],
