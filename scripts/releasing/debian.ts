@@ -23,8 +23,11 @@ export async function originOf(library: string): Promise<Origin> {
   return { source, version, copyrightFile: `/usr/share/doc/${owner.split(":")[0]}/copyright` };
 }
 
-/** Uses the machine's package sources with lists of its own, so it needs no root and changes nothing. */
-export async function fetchSources(origins: Origin[], work: string, out: string): Promise<void> {
+/**
+ * Gives a line for each source that apt could not fetch.
+ * Uses the machine's package sources with lists of its own, so it needs no root and changes nothing.
+ */
+export async function fetchSources(origins: Origin[], work: string, out: string): Promise<string[]> {
   for (const name of ["parts", "lists/partial"]) Deno.mkdirSync(`${work}/${name}`, { recursive: true });
   const parts = [...Deno.readDirSync("/etc/apt/sources.list.d")].map(({ name }) => `sources.list.d/${name}`);
   for (const name of ["sources.list", ...parts].filter((name) => existsSync(`/etc/apt/${name}`))) {
@@ -34,18 +37,23 @@ export async function fetchSources(origins: Origin[], work: string, out: string)
     Deno.writeTextFileSync(`${work}/parts/${name.replace("/", "-")}`, text);
   }
   const folders = ["Etc::SourceList=/dev/null", `Etc::SourceParts=${work}/parts`, `State::Lists=${work}/lists`];
-  const apt = [
-    "env",
-    `--chdir=${out}`,
-    "apt-get",
-    ...[...folders, `Cache=${work}`].flatMap((s) => ["-o", `Dir::${s}`]),
-  ];
+  const apt = ["apt-get", ...[...folders, `Cache=${work}`].flatMap((setting) => ["-o", `Dir::${setting}`])];
   // A source of other packages may fail the update, yet Debian's has all that we need.
   await runTool([...apt, "update"]).catch(() => {});
+
+  const missing: string[] = [];
   for (const wanted of new Set(origins.map(({ source, version }) => `${source}=${version}`))) {
-    await runTool([...apt, "source", "--download-only", "--only-source", wanted]).catch((cause: Failure) => {
-      const remedy = "release with --no-library-sources, and add it from an archive of old Debian packages";
-      throw new Failure(`apt cannot fetch the source ${wanted}: ${remedy}`, { details: cause.details, cause });
-    });
+    // Half a source package must not pass for a whole one.
+    const download = Deno.makeTempDirSync({ dir: work });
+    try {
+      await runTool(["env", `--chdir=${download}`, ...apt, "source", "--download-only", "--only-source", wanted]);
+    } catch {
+      missing.push(
+        `apt cannot fetch the source ${wanted}: add it from an archive of old Debian packages before you publish`,
+      );
+      continue;
+    }
+    for (const { name } of Deno.readDirSync(download)) Deno.renameSync(`${download}/${name}`, `${out}/${name}`);
   }
+  return missing;
 }

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { Failure } from "../../src/base/failure.ts";
-import { print } from "../../src/base/output.ts";
+import { print, writeFully } from "../../src/base/output.ts";
 import { VERSION } from "../../src/base/version.ts";
 import { type CommandSpec, group, option, toggle } from "../../src/options/option.ts";
 import type { Settings } from "../../src/options/settings.ts";
@@ -80,7 +80,8 @@ async function release(settings: Settings, folder: string): Promise<void> {
     origins.push(...await packTarget(target, `${folder}/${target}`, draft));
   }
   await writeArchive(draft, `aep-${VERSION}-source`, ROOT, SOURCE);
-  if (!settings.get(OPTIONS.noSources)) await fetchSources(origins, `${folder}/apt`, draft);
+  const missing = settings.get(OPTIONS.noSources) ? [] : await fetchSources(origins, `${folder}/apt`, draft);
+  if (missing.length > 0) Deno.writeTextFileSync(`${draft}/MISSING-SOURCES.txt`, `${missing.join("\n")}\n`);
 
   const names = [...Deno.readDirSync(draft)].map(({ name }) => name).sort();
   const sums = await runTool(["env", `--chdir=${draft}`, "sha256sum", ...names]);
@@ -89,6 +90,7 @@ async function release(settings: Settings, folder: string): Promise<void> {
   Deno.mkdirSync(out, { recursive: true });
   await runTool(["cp", "--recursive", `${draft}/.`, out]);
   print([...names, "SHA256SUMS"].map((name) => `${out}/${name}\n`).join(""));
+  for (const line of missing) writeFully(Deno.stderr, `${RELEASE.name}: warning: ${line}\n`);
 }
 
 await runScript(RELEASE, release);

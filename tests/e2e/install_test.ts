@@ -49,6 +49,18 @@ testWith(["gcc", `${FOREIGN}-linux-gnu-gcc`, QEMU, "dpkg-query", "npm", "git"], 
   const unpacked = (target) => `aep-${VERSION}-linux-${target}`;
   const url = await publish(`${folder.path}/origin`);
 
+  // Stands for a mirror that has GCC's source, and only a part of glibc's.
+  folder.write(
+    "bin/apt-get",
+    "#!/bin/sh\ncase $* in *gcc-*=*) touch gcc.dsc ;; *glibc=*) touch glibc.dsc; exit 100 ;; esac",
+    0o755,
+  );
+  const sourceFlag = { [NATIVE]: "--no-library-sources", [FOREIGN]: "" };
+  const files = {
+    [NATIVE]: [`${unpacked(NATIVE)}.tar.gz`, `aep-${VERSION}-source.tar.gz`],
+    [FOREIGN]: ["MISSING-SOURCES.txt", `${unpacked(FOREIGN)}.tar.gz`, `aep-${VERSION}-source.tar.gz`, "gcc.dsc"],
+  };
+
   // Two people build one commit, each with their own folder, umask, time zone and language.
   const builders = [
     { name: "one", umask: "022", env: { TZ: "UTC", LC_ALL: "C" } },
@@ -58,7 +70,8 @@ testWith(["gcc", `${FOREIGN}-linux-gnu-gcc`, QEMU, "dpkg-query", "npm", "git"], 
     await shell(`umask ${umask}; git clone ${url} ${name}`);
     for (const target of [NATIVE, FOREIGN]) {
       await shell(
-        `umask ${umask}; ${name}/scripts/release --no-library-sources --target ${target} --out ${name}-${target}`,
+        `umask ${umask}; PATH=$PWD/bin:$PATH
+        ${name}/scripts/release ${sourceFlag[target]} --target ${target} --out ${name}-${target} 2>>${name}.log`,
         env,
       );
     }
@@ -68,7 +81,7 @@ testWith(["gcc", `${FOREIGN}-linux-gnu-gcc`, QEMU, "dpkg-query", "npm", "git"], 
     await t.step(`for ${target} has the same bytes from both builds, and checksums that hold`, async () => {
       assert.equal(folder.read(`one-${target}/SHA256SUMS`), folder.read(`another-${target}/SHA256SUMS`));
       const checked = await shell(`cd another-${target}; sha256sum --check SHA256SUMS`);
-      assert.equal(checked, `${unpacked(target)}.tar.gz: OK\naep-${VERSION}-source.tar.gz: OK`);
+      assert.equal(checked, files[target].map((name) => `${name}: OK`).join("\n"));
       await shell(`tar -xzf another-${target}/${unpacked(target)}.tar.gz`);
     });
 
@@ -86,6 +99,12 @@ testWith(["gcc", `${FOREIGN}-linux-gnu-gcc`, QEMU, "dpkg-query", "npm", "git"], 
       for (const name of ["aep.bash", "_aep"]) assert.match(read(`completions/${name}`), /lock-server-order/);
     });
   }
+
+  await t.step("names the source that it could not fetch", () => {
+    const missing = folder.read(`one-${FOREIGN}/MISSING-SOURCES.txt`);
+    assert.match(missing, /^apt cannot fetch the source glibc=2\..*\n$/);
+    assert.equal(folder.read("one.log"), `scripts/release: warning: ${missing}`);
+  });
 
   await t.step("starts apps in order", () => assertStartsInOrder([`${folder.path}/${unpacked(NATIVE)}/aep`]));
   await t.step("can be built again from its source with a changed glibc, as its notices say", async () => {
