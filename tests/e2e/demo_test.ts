@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { AEP, eventually, Program, ROOT } from "../support/aep.ts";
+import { AEP, eventually, Program, ROOT, run } from "../support/aep.ts";
 import { DENO } from "../support/checkout.ts";
 import { output } from "../support/namespaces.ts";
 import { scratchFolder } from "../support/scratch.ts";
@@ -46,6 +46,13 @@ Deno.test("the demo brings services up in order without root, shows the status a
   const status = stdout.split("$ aep status\n")[1];
   for (const name of ["db", "cache", "queue", "web"]) assert.match(status, new RegExp(`^${name} .*ready`, "m"));
   await assertCleanedUp(folder.path);
+});
+
+Deno.test("the demo answers --help, and refuses a word that is no program", async () => {
+  assert.match((await run([`${ROOT}/scripts/demo`, "--help"])).stdout, /^Starts four services.*\n( .*\n){2}$/);
+  const { code, stdout, stderr } = await run([`${ROOT}/scripts/demo`, "--fast"]);
+  assert.deepEqual({ code, stdout }, { code: 2, stdout: "" });
+  assert.match(stderr, /^scripts\/demo: --fast is not a program: .*\n$/);
 });
 
 Deno.test("the demo cleans up when it is stopped halfway", async () => {
