@@ -5,6 +5,8 @@ export const MAX_REPLICAS = 100_000;
 /** Ids in one `--lock-after`. */
 export const MAX_DEPENDENCIES = 64;
 export const MAX_CONNECTIONS = 16_384;
+/** Different ids in the `--lock-after` of all connected clients. */
+export const MAX_NAMED_DEPENDENCIES = 16_384;
 /** Ids outside the order that are remembered once their clients have gone. */
 export const MAX_IDLE_IDS = 10_000;
 

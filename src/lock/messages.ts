@@ -61,13 +61,15 @@ export type ServerMessage =
 /** A message as it came: nothing in it can be trusted. */
 export type Received = Readonly<Record<string, unknown>>;
 
-/** The other end of a connection, as a state machine sees it. Neither call blocks, throws or calls back. */
+/** The other end of a connection, as a state machine sees it. No call blocks, throws or calls back. */
 export interface Peer<Message> {
   /** For messages: an address or a path. */
   readonly name: string;
   send(message: Message): void;
   /** Ends the connection once what was sent has been written. */
   close(): void;
+  /** Ends the connection if the peer's host gives no sign of life for this long. */
+  watchHost?(patienceMs: number): void;
 }
 
 export function isRecord(value: unknown): value is Received {

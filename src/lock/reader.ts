@@ -42,6 +42,12 @@ export class MessageReader {
     return messages;
   }
 
+  /** Gives up the line that has not ended, and its memory. */
+  discard(): void {
+    for (const part of this.#parts.splice(0)) free(part);
+    this.heldBytes = 0;
+  }
+
   #keep(part: Uint8Array): void {
     const last = this.#parts.at(-1);
     if (last && last.length < PART_BYTES) this.#parts[this.#parts.length - 1] = concatBytes([last, part]);
@@ -50,13 +56,24 @@ export class MessageReader {
   }
 
   #finishLine(lastPart: Uint8Array): Received | undefined {
-    const bytes = this.heldBytes > 0 ? concatBytes([...this.#parts.splice(0), lastPart]) : lastPart;
-    this.heldBytes = 0;
-    const line = decoder.decode(bytes).trim();
+    const line = (this.heldBytes > 0 ? this.#takeText(lastPart) : decoder.decode(lastPart)).trim();
     if (line === "") return undefined;
     const message = parseMessage(line);
     if (message === undefined) this.offence = "sent a line that is not a JSON object";
     else if (log.verbose) log.debug(`received from ${this.#peerName}: ${line}`);
     return message;
   }
+
+  #takeText(lastPart: Uint8Array): string {
+    const bytes = concatBytes([...this.#parts, lastPart]);
+    const text = decoder.decode(bytes);
+    free(bytes);
+    this.discard();
+    return text;
+  }
+}
+
+/** Left to the collector, the long lines of a crowd of strangers take the server past 100 MB. */
+function free(bytes: Uint8Array): void {
+  (bytes.buffer as ArrayBuffer).transfer(0);
 }

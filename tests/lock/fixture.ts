@@ -11,6 +11,7 @@ export function fakePeer() {
     closed: false,
     send: (message) => void peer.sent.push(JSON.parse(JSON.stringify(message))),
     close: () => void (peer.closed = true),
+    watchHost: (ms) => void (peer.patienceMs = ms),
     events: () => peer.sent.map(({ event }) => event),
     last: (name) => peer.sent.findLast(({ event }) => event === name),
   };

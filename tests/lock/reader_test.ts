@@ -49,3 +49,14 @@ Deno.test("any bytes give only objects, and the same outcome wherever the reads 
   };
   await fc.assert(fc.property(fc.array(piece), cuts, holds), { seed: 1, numRuns: 1000 });
 });
+
+Deno.test("a long line's memory is free as soon as the line has ended or is given up", () => {
+  const unfinished = Buffer.alloc(20_000_000, " ");
+  for (const end of [(reader) => reader.discard(), (reader) => reader.feed(Buffer.from("\n"))]) {
+    const reader = new MessageReader("peer", Infinity);
+    reader.feed(unfinished);
+    const { external } = Deno.memoryUsage();
+    end(reader);
+    assert.ok(external - Deno.memoryUsage().external > unfinished.length / 2);
+  }
+});

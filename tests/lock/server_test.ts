@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { MAX_CONNECTIONS, MAX_IDLE_IDS } from "../../src/lock/limits.ts";
+import { MAX_CONNECTIONS, MAX_DEPENDENCIES, MAX_IDLE_IDS, MAX_NAMED_DEPENDENCIES } from "../../src/lock/limits.ts";
 import { testServer } from "./fixture.ts";
 
 const runs = (...clients) => clients.map((client) => client.runs());
@@ -126,6 +126,13 @@ Deno.test("the place of a holder that is cut off is kept for a minute", () => {
   assert.equal(next.runs(), 1);
 });
 
+Deno.test("the host of an App::aep client is watched once it has a place, and not before", () => {
+  const lock = testServer("job||db", { concurrency: { job: 1 } });
+  const clients = ["job", "job", "db"].map(lock.appAep);
+  lock.pass(1000);
+  assert.deepEqual(clients.map(({ patienceMs }) => patienceMs), [72_000, undefined, undefined]);
+});
+
 Deno.test("a restarted server waits longer for a holder when a client says that the places were taken", () => {
   for (const holderReturns of [true, false]) {
     const lock = testServer("job", { concurrency: { job: 1 } });
@@ -205,6 +212,19 @@ Deno.test("ids that have gone are remembered only up to a limit", () => {
   const lock = testServer("db", { unknownIds: "run" });
   for (let count = 0; count < MAX_IDLE_IDS + 50; count++) lock.appAep(`host${count}`).leave();
   assert.equal(lock.status().ids.length, MAX_IDLE_IDS + 1);
+});
+
+Deno.test("the clients together can depend on only so many ids", () => {
+  const lock = testServer("", { unknownIds: "run" });
+  const clients = Array.from(
+    { length: MAX_NAMED_DEPENDENCIES / MAX_DEPENDENCIES },
+    (_, client) =>
+      lock.aep("web", { after: Array.from({ length: MAX_DEPENDENCIES }, (_, index) => `${client}-${index}`) }),
+  );
+  assert.match(lock.aep("web", { after: ["new"] }).last("refused").reason, /more than 16384 ids/);
+  assert.equal(lock.aep("web", { after: ["0-0"] }).closed, false);
+  clients[0].leave();
+  assert.equal(lock.aep("web", { after: ["new"] }).closed, false);
 });
 
 Deno.test("no sequence of messages throws, or releases a client whose dependency nobody claimed", async () => {

@@ -1,6 +1,6 @@
 import { nearest } from "../../base/nearest.ts";
 import type { Clock } from "../clock.ts";
-import { MAX_IDLE_IDS } from "../limits.ts";
+import { MAX_IDLE_IDS, MAX_NAMED_DEPENDENCIES } from "../limits.ts";
 import { type Queue, Service } from "./model.ts";
 import type { ServerPlan } from "./order.ts";
 
@@ -26,6 +26,8 @@ export class Graph {
   readonly #gated: Set<Queue>[];
   /** Ids outside the order that nobody uses, the longest unused first. */
   readonly #idle = new Set<Service>();
+  /** The ids that some queue names in `after`. */
+  readonly #named = new Set<string>();
   #comparisons = 0;
 
   constructor(plan: ServerPlan, clock: Clock) {
@@ -56,6 +58,10 @@ export class Graph {
     return service;
   }
 
+  hasRoomFor(afterIds: readonly string[]): boolean {
+    return this.#named.size + afterIds.filter((id) => !this.#named.has(id)).length <= MAX_NAMED_DEPENDENCIES;
+  }
+
   /** Counts one more client into the queue for that id and those dependencies. */
   enter(id: string, afterIds: readonly string[]): Queue {
     const service = this.service(id);
@@ -66,6 +72,7 @@ export class Graph {
       queue = { key, service, gate: this.#gateOf(service, after), after, waiting: new Set(), size: 0 };
       service.queues.set(key, queue);
       for (const dependency of after) dependency.dependents.add(queue);
+      for (const id of afterIds) this.#named.add(id);
       if (queue.gate !== undefined) this.#gated[queue.gate]!.add(queue);
     }
     queue.size++;
@@ -76,7 +83,10 @@ export class Graph {
     if (--queue.size > 0) return;
     queue.service.queues.delete(queue.key);
     if (queue.gate !== undefined) this.#gated[queue.gate]!.delete(queue);
-    for (const dependency of queue.after) dependency.dependents.delete(queue);
+    for (const { id, dependents } of queue.after) {
+      dependents.delete(queue);
+      if (dependents.size === 0) this.#named.delete(id);
+    }
     for (const service of [queue.service, ...queue.after]) this.retire(service);
   }
 

@@ -1,4 +1,6 @@
 import type { Clock } from "../clock.ts";
+import { describeCycle } from "../ids.ts";
+import { MAX_NAMED_DEPENDENCIES } from "../limits.ts";
 import type { Obstacle, Stage, Standing } from "../messages.ts";
 import { findCycle } from "./cycle.ts";
 import { Graph } from "./graph.ts";
@@ -66,14 +68,17 @@ export class Scheduler {
     }
   }
 
-  /** Makes a member of a client, or gives the cycle that it would close. Nothing moves until `admit`. */
-  enrol(applicant: Applicant, client: Member["client"]): Member | { cycle: string[] } {
+  /** Makes a member of a client, or says why it cannot be one. Nothing moves until `admit`. */
+  enrol(applicant: Applicant, client: Member["client"]): Member | { problem: string } {
     const { id, after, instance, extended, round } = applicant;
+    if (!this.graph.hasRoomFor(after)) {
+      return { problem: `the clients together would depend on more than ${MAX_NAMED_DEPENDENCIES} ids` };
+    }
     const queue = this.graph.enter(id, after);
     const cycle = queue.size === 1 ? findCycle(this.graph, queue) : undefined;
     if (cycle !== undefined) {
       this.graph.exit(queue);
-      return { cycle };
+      return { problem: describeCycle(cycle) };
     }
     queue.service.clients.down++;
     const isOurs = round?.startsWith(`${this.#name}/`) === true;

@@ -1,6 +1,5 @@
 import { formatDuration } from "../../base/duration.ts";
 import type { Clock } from "../clock.ts";
-import { describeCycle } from "../ids.ts";
 import { CUT_OFF_MS, HELLO_MS, MAX_CONNECTIONS, RECONNECT_MS, SILENCE_MS } from "../limits.ts";
 import { announcesExtensions, EXTENSIONS, type Peer, type Received, type ServerMessage } from "../messages.ts";
 import { STAGES, type Standing } from "../messages.ts";
@@ -172,7 +171,7 @@ export class LockServer {
       released: () => this.#release(session),
       heldBack: () => this.#sendNews(session),
     });
-    if ("cycle" in member) return this.refuse(session, hello, describeCycle(member.cycle));
+    if ("problem" in member) return this.refuse(session, hello, member.problem);
     session.member = member;
     this.#byInstance.set(member.instance, session);
     this.#welcome(session, extended ? "aep" : "App::aep");
@@ -200,7 +199,11 @@ export class LockServer {
 
   #release(session: Session): void {
     const { extended, queue, round } = session.member!;
-    if (!extended) return session.peer.send({ event: "run" });
+    if (!extended) {
+      // It sends no pings, and never reconnects. Only a place that others need is worth giving up on it for.
+      if (queue.service.places) session.peer.watchHost?.(SILENCE_MS + CUT_OFF_MS);
+      return session.peer.send({ event: "run" });
+    }
     session.memo = this.#scheduler.memos.of(queue);
     session.lastWait = undefined;
     session.peer.send({ event: "run", round, standing: session.memo.standing });

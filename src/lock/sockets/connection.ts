@@ -4,7 +4,7 @@ import { FLUSH_MS, MAX_BUFFERED_BYTES, MAX_REQUEST_BYTES, MAX_UNREAD_BYTES } fro
 import { formatMessage, type Peer, type Received, type ServerMessage } from "../messages.ts";
 import { MessageReader } from "../reader.ts";
 import type { Poller, Watched } from "./poller.ts";
-import { closeSocket, receive, transmit } from "./system.ts";
+import { closeSocket, receive, transmit, watchHost } from "./system.ts";
 
 const SCRATCH_BYTES = 8 * 1024;
 /** A connection that holds no more than this is never the one to pay when the process holds too much. */
@@ -69,6 +69,10 @@ export class Connection implements Peer<ServerMessage>, Watched {
     this.#state = "closing";
     this.#watch();
     after(FLUSH_MS, () => this.#end());
+  }
+
+  watchHost(patienceMs: number): void {
+    if (this.#state !== "closed") watchHost(this.descriptor, patienceMs);
   }
 
   onReady(): void {
@@ -137,6 +141,7 @@ export class Connection implements Peer<ServerMessage>, Watched {
     if (this.#state === "closed") return;
     this.#state = "closed";
     this.#backlog = [];
+    this.#reader.discard();
     this.#recount();
     this.#watch();
     closeSocket(this.descriptor);

@@ -2,6 +2,7 @@
 // heartbeats make of those takes a server with 10,000 clients past 300 MB.
 import { cString, describeErrno, errno, O_CLOEXEC, O_NONBLOCK, openLibc } from "../../process/libc.ts";
 import { formatAddress } from "../address.ts";
+import { PING_MS } from "../limits.ts";
 
 const AF_UNIX = 1;
 const AF_INET = 2;
@@ -12,6 +13,9 @@ const MSG_NOSIGNAL = 0x4000;
 const SO_REUSEADDR = [1, 2] as const;
 const SO_KEEPALIVE = [1, 9] as const;
 const TCP_NODELAY = [6, 1] as const;
+const TCP_KEEPIDLE = [6, 4] as const;
+const TCP_KEEPINTVL = [6, 5] as const;
+const TCP_USER_TIMEOUT = [6, 18] as const;
 const IPV6_V6ONLY = [41, 26] as const;
 /** A whole stack connects at the same moment. The kernel lowers this to its own maximum. */
 const BACKLOG = 16_384;
@@ -85,6 +89,12 @@ export function transmit(descriptor: number, bytes: Uint8Array): number {
   return orErrno(libc.send(descriptor, bytes, BigInt(bytes.length), MSG_NOSIGNAL));
 }
 
+/** Makes keep-alive as frequent as pings, where the kernel would wait for hours. A Unix socket has no need of it. */
+export function watchHost(descriptor: number, patienceMs: number): void {
+  for (const option of [TCP_KEEPIDLE, TCP_KEEPINTVL]) setOption(descriptor, option, PING_MS / 1000);
+  setOption(descriptor, TCP_USER_TIMEOUT, patienceMs);
+}
+
 export function closeSocket(descriptor: number): void {
   libc.close(descriptor);
 }
@@ -93,15 +103,19 @@ function listenAt(family: number, name: Uint8Array): number {
   new DataView(name.buffer).setUint16(0, family, true);
   const descriptor = libc.socket(family, SOCK_STREAM | O_NONBLOCK | O_CLOEXEC, 0);
   if (descriptor < 0) throw new SocketError(errno[0]!);
-  const set = ([level, option]: readonly [number, number], value: number): number =>
-    libc.setsockopt(descriptor, level, option, Int32Array.of(value), Int32Array.BYTES_PER_ELEMENT);
   // Connections inherit these. Keep-alive is the only way to learn that an App::aep client's host has gone.
-  if (family !== AF_UNIX) { for (const option of [SO_REUSEADDR, SO_KEEPALIVE, TCP_NODELAY]) set(option, 1); }
-  if (family === AF_INET6) set(IPV6_V6ONLY, 0);
+  if (family !== AF_UNIX) {
+    for (const option of [SO_REUSEADDR, SO_KEEPALIVE, TCP_NODELAY]) setOption(descriptor, option, 1);
+  }
+  if (family === AF_INET6) setOption(descriptor, IPV6_V6ONLY, 0);
   if (libc.bind(descriptor, name, name.length) === 0 && libc.listen(descriptor, BACKLOG) === 0) return descriptor;
   const error = new SocketError(errno[0]!);
   closeSocket(descriptor);
   throw error;
+}
+
+function setOption(descriptor: number, [level, name]: readonly [number, number], value: number): void {
+  libc.setsockopt(descriptor, level, name, Int32Array.of(value), Int32Array.BYTES_PER_ELEMENT);
 }
 
 function orErrno(result: number): number {
