@@ -88,3 +88,10 @@ Deno.test("a client whose waits took long starts only if its dependencies are st
   await web.sees("web is waiting for db");
   assert.equal(web.starts(), 0);
 });
+
+Deno.test("a command that starts on the timeout and ends before its turn does not wait for its trigger", async () => {
+  await using stack = loopbackStack();
+  const client = stack.client("db", "--lock-client-timeout=0.1", "--lock-trigger=none:time:600000", "echo", "ran");
+  const { code, stdout } = await client.result();
+  assert.deepEqual([code, stdout], [0, "ran\n"]);
+});

@@ -50,7 +50,7 @@ export async function prepareClient(context: StageContext): Promise<ClientRunner
       await Promise.all([takeTurn(job), job.rehearse(watcher)]);
       const code = await job.run(watcher);
       if (code !== 0 || watcher.isStopping) return { code, finished: false };
-      if (watcher.isPending) await untilAborted(watcher.settled(), signal);
+      if (watcher.isPending && client.isReleased) await untilAborted(watcher.settled(), signal);
       if (timeout) throw timeout;
       // The command's work is done: a stop signal only cuts the wait for the server short.
       await lastWord().catch(() => {});

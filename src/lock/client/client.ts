@@ -77,6 +77,11 @@ export class LockClient {
     this.#timeout = new Alarm(clock);
   }
 
+  /** False for an app that started on a timeout, whose reports do not count yet. */
+  get isReleased(): boolean {
+    return this.#released;
+  }
+
   /** Whether the server would answer another `ask` now. */
   get canAskAgain(): boolean {
     return this.#released && this.#server === "aep" && this.#link?.greeted === true;
