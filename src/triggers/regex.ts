@@ -4,6 +4,8 @@ import type { Scanner } from "./trigger.ts";
 
 /** Of a longer line only this much is kept, so a match may be no longer. */
 const MAX_MATCH_LENGTH = 8192;
+/** What might follow on a line that has not ended: the rest of a word, and then something else. */
+const MORE_OUTPUT = "x ;";
 const PERL_ONLY = /\(\?<?[=!]|\(\?>|\\[1-9]|[*+?}]\+/;
 
 /** RE2's syntax is Perl's without what needs backtracking, so no output can make a match take long. */
@@ -43,7 +45,7 @@ export class RegexScanner implements Scanner {
     const open = withoutReturn(this.#line);
     const ends = open === "" ? [] : this.#matchEnds(open);
     // A match that reaches the end of an open line may rest on $ or \b, which the next write could undo.
-    const isFragile = ends.at(-1) === open.length && this.#matchEnds(`${open}x`).length < ends.length;
+    const isFragile = ends.at(-1) === open.length && this.#matchEnds(`${open}${MORE_OUTPUT}`).length < ends.length;
     this.possible = this.#past + ends.length;
     this.certain = this.possible - (isFragile ? 1 : 0);
     if (open.length > 2 * MAX_MATCH_LENGTH) this.#shorten(ends.filter((end) => end < open.length));

@@ -145,6 +145,7 @@ Deno.test("a bad lock option stops aep before anything starts", async () => {
     [[...client, "--lock-after=a"], /cycle: a -> a/],
     [[...client, "--lock-client-host=db:1"], /without a port/],
     [[...client, "--lock-trigger=both:regex:("], /bad --lock-trigger "both:regex:\(" .*missing closing/],
+    [[...client, "--lock-trigger=both:regex:a(?=b)"], /"both:regex:a\(\?=b\)" .*look-around/],
     [[...client, "--lock-trigger=none:probe:htp://x"], /bad --lock-trigger/],
     [[...client, "--lock-trigger-count=2"], /needs a text or regex trigger/],
   ];

@@ -42,6 +42,8 @@ Deno.test("a regex reads as Perl's does on a line, and is sure only of what more
       ["^ready$", "not ready\nready\r\n", [1, 1]],
       ["^ready$", "ready", [0, 1]],
       ["^ready$", "ready or not", [0, 0]],
+      ["on \\w+$", "listening on po", [0, 1]],
+      ["ready.*$", "ready now", [1, 1]],
       ["ready\\b", "ready", [0, 1]],
       ["\\Aport \\d+\\Z", "port 80\n", [1, 1]],
       ["port \\d+", "port 80", [1, 1]],
