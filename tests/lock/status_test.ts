@@ -99,3 +99,16 @@ Deno.test("without an order, an id is charged for the time that others waited fo
   web.ready();
   assert.deepEqual(lock.status().slowest, { id: "db", ms: 6000 });
 });
+
+Deno.test("a status with any field missing or of another type is not shown", () => {
+  const lock = testServer("db");
+  lock.pass(1000);
+  const status = lock.status();
+  assert.equal(readStatus(status), status);
+  for (const part of [status, status.slowest, status.ids[0]]) {
+    for (const [name, value] of Object.entries(part)) {
+      for (part[name] of [undefined, [{ toString: 1 }]]) assert.equal(readStatus(status), undefined, name);
+      part[name] = value;
+    }
+  }
+});

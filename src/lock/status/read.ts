@@ -2,9 +2,42 @@
 import { isRecord, type Received, textOf } from "../messages.ts";
 import type { IdStatus, Status } from "./model.ts";
 
+type Check = (value: unknown) => boolean;
+
+const isText: Check = (value) => typeof value === "string";
+const isNumber: Check = Number.isSafeInteger;
+const isBoolean: Check = (value) => typeof value === "boolean";
+const orNull = (check: Check): Check => (value) => value === null || check(value);
+const listOf = (check: Check): Check => (value) => Array.isArray(value) && value.every(check);
+const recordOf = <Shape>(fields: Record<keyof Shape, Check>): Check => (value) =>
+  isRecord(value) && Object.entries<Check>(fields).every(([name, check]) => check(value[name]));
+
+const isIdStatus = recordOf<IdStatus>({
+  id: isText,
+  state: isText,
+  for_ms: orNull(isNumber),
+  step: orNull(isNumber),
+  needed: isNumber,
+  clients: (value) => isRecord(value) && Object.values(value).every(isNumber),
+  waits_for: listOf(isText),
+  waits_for_place: isBoolean,
+  nearest: orNull(isText),
+  arrived_ms: orNull(isNumber),
+  released_ms: orNull(isNumber),
+  ready_ms: orNull(isNumber),
+});
+
+const isStatus = recordOf<Status>({
+  done: isBoolean,
+  steps_done: isNumber,
+  steps: isNumber,
+  elapsed_ms: orNull(isNumber),
+  ids: listOf(isIdStatus),
+  slowest: orNull(recordOf({ id: isText, ms: isNumber })),
+});
+
 export function readStatus(value: unknown): Status | undefined {
-  const isSound = isRecord(value) && Array.isArray(value.ids) && value.ids.every(isIdStatus);
-  return isSound ? value as unknown as Status : undefined;
+  return isStatus(value) ? value as Status : undefined;
 }
 
 /** As much of a status as App::aep's health check holds. */
@@ -19,11 +52,6 @@ export function readHealth({ order_progress: progress, cleared, waiting }: Recei
     ids: [...cleared.map((id) => bareStatus(id, "ready")), ...waiting.map((id) => bareStatus(id, "waiting"))],
     slowest: null,
   };
-}
-
-function isIdStatus(value: unknown): boolean {
-  return isRecord(value) && typeof value.id === "string" && typeof value.state === "string" &&
-    Array.isArray(value.waits_for) && isRecord(value.clients);
 }
 
 function bareStatus(id: unknown, state: "ready" | "waiting"): IdStatus {
