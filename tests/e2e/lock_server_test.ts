@@ -152,9 +152,10 @@ Deno.test("a bad lock option stops aep before anything starts", async () => {
   await Promise.all(cases.map(([args, pattern]) => assertFails(stack.start(args), 2, pattern)));
 });
 
-Deno.test("a server that runs out of descriptors drops strangers for its clients", async () => {
+Deno.test("a server that runs out of descriptors drops strangers for its clients, and can still save a job", async () => {
   await using stack = loopbackStack();
-  await using server = new Program(["prlimit", "--nofile=64", AEP, ...stack.listen, "--lock-server-order=db,web"]);
+  const flags = ["--lock-server-order=db,web", `--lock-server-state=${stack.folder.path}/state`];
+  await using server = new Program(["prlimit", "--nofile=64", AEP, ...stack.listen, ...flags]);
   await server.sees("listening on");
   const web = await stack.wire("web");
   await web.health();
@@ -162,6 +163,7 @@ Deno.test("a server that runs out of descriptors drops strangers for its clients
   await server.sees("cannot accept a connection");
   assert.equal((await stack.client("db").result()).code, 0);
   await web.gets("run");
+  assert.equal(JSON.parse(stack.folder.read("state")).finished.length, 1);
 });
 
 Deno.test("a server that is to exit after an order that it lacks says so", async () => {

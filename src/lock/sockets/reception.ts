@@ -7,8 +7,11 @@ import type { Token } from "../token.ts";
 import { Connection, type ConnectionListener, type Surroundings } from "./connection.ts";
 import { closeDoor, type Door } from "./listen.ts";
 import { Poller, type Watched } from "./poller.ts";
-import { accept } from "./system.ts";
+import { accept, descriptorLimit } from "./system.ts";
 
+const EMFILE = 24;
+/** For the state file, the command, and the runtime, which panics if it finds none half a second after its start. */
+const SPARE_DESCRIPTORS = 24;
 const ACCEPTS_PER_TURN = 128;
 const PAUSE_AFTER_FAILED_ACCEPT_MS = 50;
 
@@ -24,6 +27,8 @@ export class Reception implements ConnectionListener {
   readonly #server: LockServer;
   readonly #doors: readonly (Door & Watched)[];
   readonly #token: Token | undefined;
+  /** How many connections the limit on open files has room for. */
+  readonly #capacity: number;
   readonly #surroundings: Surroundings = { poller: new Poller(), listener: this };
   readonly #visitors = new Map<Connection, Visitor>();
   readonly #allGone = Promise.withResolvers<void>();
@@ -34,6 +39,8 @@ export class Reception implements ConnectionListener {
     this.#server = server;
     this.#doors = doors.map((door) => ({ ...door, onReady: () => this.#accept(door) }));
     this.#token = token;
+    // Descriptors are given out from the lowest, so a door's number is about how many are in use.
+    this.#capacity = Math.max(1, descriptorLimit() - doors[0]!.descriptor - SPARE_DESCRIPTORS);
     this.#watchDoors(true);
   }
 
@@ -69,7 +76,7 @@ export class Reception implements ConnectionListener {
 
   #accept(door: Door): void {
     for (let count = 0; count < ACCEPTS_PER_TURN; count++) {
-      const accepted = accept(door.descriptor);
+      const accepted = this.#visitors.size < this.#capacity ? accept(door.descriptor) : -EMFILE;
       if (typeof accepted === "number") {
         // Without a free descriptor it fails even when nobody waits, which only the first try rules out.
         if (count === 0 && accepted !== -Errno.EAGAIN) this.#cannotAccept(door, accepted);
