@@ -11,7 +11,7 @@ import { runScript } from "../script.ts";
 import { bundleProgram } from "./program.ts";
 import { bundleRuntime, compileRuntime, type Runtime } from "./runtime.ts";
 import { packStaticFile } from "./static_file.ts";
-import { findToolchain, type Target } from "./toolchain.ts";
+import { findToolchain, staticCommand, type Target } from "./toolchain.ts";
 import { ROOT, runTool } from "./tools.ts";
 
 const BLOCK_BYTES = 64 * 1024;
@@ -53,12 +53,13 @@ async function build(settings: Settings, folder: string): Promise<void> {
     Deno.renameSync(draft, out);
   }
 
+  const bundle = (): Promise<Runtime> => bundleRuntime(toolchain, program, folder);
   try {
-    await write(kind === "bundle" ? await bundleRuntime(target) : await compileRuntime(target, folder));
+    await write(await (kind === "bundle" ? bundle() : compileRuntime(target, folder)));
   } catch (error) {
     if (kind !== undefined) throw error;
     writeFully(Deno.stderr, `${BUILD.name}: using the bundle runtime, since ${reasonOf(error)}\n`);
-    await write(await bundleRuntime(target));
+    await write(await bundle());
   }
   const packages = program.packages.map(({ name, version, localPath }) => ({ name, version, folder: localPath }));
   const contents = { packages, libraries: [toolchain.loader, ...toolchain.libraries] };
@@ -72,8 +73,7 @@ function writeInBlocks(path: string, bytes: Uint8Array): void {
 }
 
 async function checkIsAep(file: string, target: Target): Promise<void> {
-  const emulator = target === Deno.build.arch ? [] : [`qemu-${target}-static`];
-  const answer = await runTool([...emulator, file, "--version"], 120_000).catch(reasonOf);
+  const answer = await runTool([...staticCommand(target, file), "--version"], 120_000).catch(reasonOf);
   if (answer !== `aep ${VERSION}`) {
     throw new Failure(`the file that was made is not aep: --version gave "${answer.split("\n")[0]}"`);
   }

@@ -1,16 +1,23 @@
 // Bundles the program as pieces, split at each dynamic import, behind the loader that evaluates them on first use.
 import { basename, resolve } from "node:path";
 import * as esbuild from "esbuild";
-import { concatBytes } from "../../src/base/bytes.ts";
 import { Failure } from "../../src/base/failure.ts";
+import { holdings } from "./holdings.ts";
 import { findNpmPackages, type NpmPackage, type NpmPackages, npmPlugin, packageHolding } from "./npm_packages.ts";
 import { ROOT } from "./tools.ts";
 
 export interface Program {
   /** The loader, then the pieces. */
-  bytes: Uint8Array;
-  loaderSize: number;
+  scripts: Script[];
+  /** The `node:` modules that some piece uses. */
+  builtins: string[];
   packages: NpmPackage[];
+}
+
+export interface Script {
+  /** As boot.js gives it to Deno, which finds cached code by it. */
+  name: string;
+  text: string;
 }
 
 interface Piece {
@@ -22,9 +29,6 @@ interface Piece {
   needs: string[];
   mayNeed: string[];
 }
-
-/** V8 compiles a function at its first call, and for these that would be just when one app hands over to the next. */
-const COMPILED_WHOLE = /^src\/(lock|triggers|process|commands\/stages\/lock)/;
 
 const encoder = new TextEncoder();
 
@@ -50,38 +54,28 @@ export async function bundleProgram(entry: string): Promise<Program> {
   // esbuild's own names are hashes of paths, which differ from machine to machine.
   pieces.sort((a, b) => Number(b.isMain) - Number(a.isMain) || Number(a.name > b.name) - Number(a.name < b.name));
 
-  const bodies = texts(pieces).map((text) => encoder.encode(text));
+  const bodies = texts(pieces).map((text, number) => ({ name: `aep:${number}`, text }));
   const starts = [0];
-  for (const { length } of bodies) starts.push(starts.at(-1)! + length);
+  for (const { text } of bodies) starts.push(starts.at(-1)! + encoder.encode(text).length);
   const loaderFunction = (await minify("loader.js")).replace(/^export default/, "");
-  const loader = encoder.encode(`(${loaderFunction}).bind(null,[${starts}])`);
+  const loader = { name: "aep:loader", text: `(${loaderFunction}).bind(null,[${starts}])` };
 
   const bundled = [...outputs.values()].flatMap(({ inputs }) => Object.keys(inputs));
   const used = new Set(bundled.flatMap((path) => packageHolding(resolve(ROOT, path), packages) ?? []));
-  return { bytes: concatBytes([loader, ...bodies]), loaderSize: loader.length, packages: [...used] };
+  const builtins = bundled.flatMap((path) => /^builtin:(.*)/.exec(path)?.[1] ?? []).sort();
+  return { scripts: [loader, ...bodies], builtins, packages: [...used] };
 }
 
-/**
- * What the loader evaluates for each piece. Every evaluation has a fixed cost, so the text of main.ts and of each command
- * also holds the pieces that it needs at once.
- */
+/** What the loader evaluates for each piece. */
 function texts(pieces: readonly Piece[]): string[] {
   const numbers = new Map(pieces.map(({ file }, number) => [file, number]));
   const members = pieces.map((piece, number) =>
     `${number}:[${JSON.stringify(piece.name)},${asFunction(piece, numbers)}]`
   );
-  function withNeeds(first: number): Set<number> {
-    const all = new Set([first]);
-    for (const number of all) for (const file of pieces[number]!.needs) all.add(numbers.get(file)!);
-    return all;
-  }
-  const main = withNeeds(0);
-  return pieces.map(({ file, name }, number) => {
-    const isCommand = pieces[0]!.mayNeed.includes(file) && !main.has(number);
-    const held = number === 0 ? main : isCommand ? withNeeds(number).difference(main) : [number];
-    const text = `({${Array.from(held, (each) => members[each])}})`;
-    return COMPILED_WHOLE.test(name) ? `(0,eval)(${JSON.stringify(text)})` : text;
-  });
+  const numbered = (files: string[]): number[] => files.map((file) => numbers.get(file)!);
+  const imports = pieces.map(({ needs, mayNeed }) => ({ needs: numbered(needs), mayNeed: numbered(mayNeed) }));
+  const isOurs = (number: number): boolean => !pieces[number]!.name.startsWith("npm:");
+  return holdings(imports, isOurs).map((held) => `({${held.map((number) => members[number])}})`);
 }
 
 /** One of the scripts that run before the program. */

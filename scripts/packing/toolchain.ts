@@ -1,3 +1,4 @@
+import { dirname } from "node:path";
 import { Failure } from "../../src/base/failure.ts";
 import { runTool } from "./tools.ts";
 
@@ -12,6 +13,7 @@ export type Target = keyof typeof TARGETS;
 const LIBRARIES = ["libc.so.6", "libm.so.6", "libgcc_s.so.1", "libdl.so.2", "librt.so.1", "libpthread.so.0"];
 
 export interface Toolchain {
+  target: Target;
   compiler: string;
   loader: string;
   libraries: string[];
@@ -29,5 +31,16 @@ export async function findToolchain(target: Target): Promise<Toolchain> {
       throw new Failure(`cannot find ${compiler} with its ${name}: install ${packages}`, { cause });
     }
   }
-  return { compiler, loader: await find(TARGETS[target].loader), libraries: await Promise.all(LIBRARIES.map(find)) };
+  const [loader, ...libraries] = await Promise.all([TARGETS[target].loader, ...LIBRARIES].map(find));
+  return { target, compiler, loader: loader!, libraries };
+}
+
+/** What runs a static program of the target on this machine. */
+export function staticCommand(target: Target, path: string): string[] {
+  return target === Deno.build.arch ? [path] : [`qemu-${target}-static`, path];
+}
+
+/** What runs a program of the target that needs the toolchain's libraries. */
+export function dynamicCommand({ target, loader, libraries }: Toolchain, path: string): string[] {
+  return [...staticCommand(target, loader), "--library-path", libraries.map(dirname).join(":"), path];
 }

@@ -24,11 +24,22 @@ export async function readSettings(
 ): Promise<Settings> {
   const { given: flags, operands } = parseFlags(command, args);
   const fromFlags = new Settings(flags, operands);
-  if (flags.size === 0 && !environment.entries.some((entry) => entry.startsWith(DEFAULT_PREFIX))) return fromFlags;
   if (fromFlags.get(ABOUT.help) || fromFlags.get(ABOUT.version) || fromFlags.has(INSPECT.helpConfig)) return fromFlags;
+  const hasOtherSources = Object.values(CONFIG).some((option) => fromFlags.has(option)) ||
+    environment.entries.some((entry) => entry.startsWith(DEFAULT_PREFIX));
+  const settings = hasOtherSources ? await mergeSources(command, { flags, operands, environment }) : fromFlags;
+  log.configure({
+    level: settings.get(VERBOSITY.quiet) ? "quiet" : settings.get(VERBOSITY.verbose) ? "verbose" : "normal",
+  });
+  return settings;
+}
 
+async function mergeSources(
+  command: CommandSpec,
+  { flags, operands, environment }: { flags: Layer; operands: readonly string[]; environment: Environment },
+): Promise<Settings> {
   // Each source may say how the others are read, so those options are settled first, flags foremost.
-  const visible = chooseSources(fromFlags).includes("env") ? environment : new Environment([]);
+  const visible = chooseSources(new Settings(flags)).includes("env") ? environment : new Environment([]);
   const variablesUnder = (prefix: string): VariableLayer => readVariables(command, visible, prefix);
   const firstPrefix = new Settings(merge([variablesUnder(DEFAULT_PREFIX).given, flags])).get(CONFIG.envPrefix);
   const early = new Settings(merge([variablesUnder(firstPrefix).given, flags]));
@@ -56,11 +67,7 @@ export async function readSettings(
       ? [`--${unread.join(", --")} ignored: options are read only from ${sources.join(", ")}`]
       : []),
   ];
-  const settings = new Settings(given, operands, ignored);
-  log.configure({
-    level: settings.get(VERBOSITY.quiet) ? "quiet" : settings.get(VERBOSITY.verbose) ? "verbose" : "normal",
-  });
-  return settings;
+  return new Settings(given, operands, ignored);
 }
 
 function merge(layers: readonly Layer[]): Map<string, Given> {
