@@ -3,6 +3,11 @@ import { describeErrno, Errno, must, O_CLOEXEC, O_NONBLOCK, syscall, syscallOffT
 const POLLIN = 1;
 const POLLOUT = 4;
 const F_GETFL = 3;
+const SPLICE_F_NONBLOCK = 2;
+const MAX_SPLICE_BYTES = 2 ** 30;
+/** How long a flood may keep the event loop, and so signals, waiting. */
+const BURST_MS = 5;
+const LULL_NANOSECONDS = 500_000n;
 
 export function makePipe(): { readEnd: number; writeEnd: number } {
   const ends = new Int32Array(2);
@@ -17,7 +22,22 @@ export function readable(descriptor: number): Promise<void> {
 
 /** Whether a small write would not block. */
 export function isWritable(descriptor: number): boolean {
-  return syscall("ppoll", Int32Array.of(descriptor, POLLOUT), 1, new BigInt64Array(2), 0) !== 0;
+  return isReady(descriptor, POLLOUT, 0n);
+}
+
+/**
+ * Moves bytes from one pipe to another without copying them, until either side pauses or a moment has passed. Gives
+ * their number. A failure just ends it, and shows at the next write.
+ */
+export function spliceBurst(from: number, to: number): number {
+  let total = 0;
+  for (const end = performance.now() + BURST_MS; performance.now() < end;) {
+    const moved = syscall("splice", from, 0, to, 0, MAX_SPLICE_BYTES, SPLICE_F_NONBLOCK);
+    if (moved > 0) total += moved;
+    else if (moved !== -Errno.EAGAIN) break;
+    else if (!isReady(to, POLLOUT, LULL_NANOSECONDS) || !isReady(from, POLLIN, LULL_NANOSECONDS)) break;
+  }
+  return total;
 }
 
 /** Writes all of `bytes`, off the main thread so that a slow reader holds nothing else up. Rejects when it has gone. */
@@ -34,6 +54,10 @@ export async function writeDescriptor(descriptor: number, bytes: Uint8Array): Pr
     else if (written < 0) throw new Error(describeErrno(written));
     else rest = rest.subarray(written);
   }
+}
+
+function isReady(descriptor: number, events: number, nanoseconds: bigint): boolean {
+  return syscall("ppoll", Int32Array.of(descriptor, events), 1, BigInt64Array.of(0n, nanoseconds), 0) !== 0;
 }
 
 async function poll(descriptor: number, events: number): Promise<void> {

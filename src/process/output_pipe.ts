@@ -1,13 +1,17 @@
-import { makePipe, readable } from "./descriptors.ts";
+import { makePipe, readable, spliceBurst } from "./descriptors.ts";
 import { Errno, O_NONBLOCK, syscall } from "./libc.ts";
 
 /** The bytes are valid until it has settled. By failing, it closes the pipe, as a reader that has gone does. */
 export type Consumer = (bytes: Uint8Array) => void | Promise<void>;
 
+/** A pipe that a flood may go straight to, for as long as the consumer would only pass it on. */
+export type Bypass = () => number | undefined;
+
 const F_SETFL = 4;
 const F_SETPIPE_SZ = 1031;
 const FIONREAD = 0x541b;
 const USUAL_PIPE_BYTES = 64 * 1024;
+const FLOOD_BYTES = 16 * 1024;
 /** Each chunk costs a trip to another thread, so a busy pipe is enlarged to this. */
 const BUSY_PIPE_BYTES = 1024 * 1024;
 
@@ -20,7 +24,7 @@ export class OutputPipe {
   #bytesConsumed = 0;
   #progress = Promise.withResolvers<void>();
 
-  constructor(consume: Consumer) {
+  constructor(consume: Consumer, bypass?: Bypass) {
     const { readEnd, writeEnd } = makePipe();
     this.#readEnd = readEnd;
     this.writeEnd = writeEnd;
@@ -30,7 +34,7 @@ export class OutputPipe {
       this.#isOpen = false;
       this.#progress.resolve();
     };
-    this.#pump(consume).then(close, close);
+    this.#pump(consume, bypass).then(close, close);
   }
 
   closeWriteEnd(): void {
@@ -45,7 +49,7 @@ export class OutputPipe {
     while (this.#isOpen && this.#bytesConsumed < goal) await this.#progress.promise;
   }
 
-  async #pump(consume: Consumer): Promise<void> {
+  async #pump(consume: Consumer, bypass: Bypass | undefined): Promise<void> {
     let buffer = new Uint8Array(USUAL_PIPE_BYTES);
     for (;;) {
       const count = syscall("read", this.#readEnd, buffer, buffer.length);
@@ -54,7 +58,9 @@ export class OutputPipe {
       if (count > 0) {
         this.#bytesRead += count;
         await (consuming = consume(buffer.subarray(0, count)));
-        this.#bytesConsumed += count;
+        const destination = count >= FLOOD_BYTES ? bypass?.() : undefined;
+        if (destination !== undefined) this.#bytesRead += spliceBurst(this.#readEnd, destination);
+        this.#bytesConsumed = this.#bytesRead;
         this.#progress.resolve();
         this.#progress = Promise.withResolvers();
       }

@@ -34,6 +34,7 @@ const NUMBERS = {
   setresgid: [119, 149],
   setresuid: [117, 147],
   signalfd4: [289, 74],
+  splice: [275, 76],
   statfs: [137, 43],
   tgkill: [234, 131],
   umask: [95, 166],

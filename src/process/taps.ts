@@ -21,7 +21,7 @@ export class Taps {
     // Two streams that go to one place share a pipe, or their order would be lost.
     const isShared = watcher.taps.length === 2 && goToOnePlace();
     for (const stream of watcher.taps) {
-      if (!isShared || this.#pipes.length === 0) this.#pipes.push(new OutputPipe((bytes) => this.#pass(stream, bytes)));
+      if (!isShared || this.#pipes.length === 0) this.#pipes.push(this.#open(stream));
       const { writeEnd } = this.#pipes.at(-1)!;
       // Opening /dev/stdout checks the pipe's owner.
       if (owner) syscall("fchown", writeEnd, owner.uid, -1);
@@ -38,13 +38,23 @@ export class Taps {
     await Promise.all(this.#pipes.map((pipe) => pipe.flush()));
   }
 
+  #open(stream: OutputStream): OutputPipe {
+    const isPipe = destinationOf(stream).isFifo;
+    const bypass = (): number | undefined => isPipe && !this.#wanted.has(stream) ? DESCRIPTORS[stream] : undefined;
+    return new OutputPipe((bytes) => this.#pass(stream, bytes), bypass);
+  }
+
   #pass(stream: OutputStream, bytes: Uint8Array): Promise<void> {
     if (this.#wanted.has(stream) && !this.#watcher.output(stream, bytes)) this.#wanted.delete(stream);
     return writeDescriptor(DESCRIPTORS[stream], bytes);
   }
 }
 
+function destinationOf(stream: OutputStream): Deno.FileInfo {
+  return Deno.statSync(`/proc/self/fd/${DESCRIPTORS[stream]}`);
+}
+
 function goToOnePlace(): boolean {
-  const [out, error] = Object.values(DESCRIPTORS).map((descriptor) => Deno.statSync(`/proc/self/fd/${descriptor}`));
-  return out!.dev === error!.dev && out!.ino === error!.ino;
+  const [out, error] = [destinationOf("stdout"), destinationOf("stderr")];
+  return out.dev === error.dev && out.ino === error.ino;
 }
