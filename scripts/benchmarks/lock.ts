@@ -9,7 +9,7 @@ const CROWD_ROUNDS = 3;
 const CONNECT_BATCH = 500;
 const HEARTBEATS = 5;
 const CHAIN = 10;
-const CHAIN_ROUNDS = 5;
+const CHAIN_ROUNDS = 11;
 /** App::aep takes seconds to start a chain. */
 const PEER_ROUNDS = 2;
 const PATIENCE_MS = 30_000;

@@ -19,6 +19,7 @@ const CONTEXT = Deno.build.arch === "x86_64"
   : { size: 576, link: 1, stack: 2, stackSize: 4, mask: 5 };
 /** `syscall` and `setcontext` need next to no stack. */
 const STACK_WORDS = 64;
+const SLOT_WORDS = CONTEXT.size + STACK_WORDS;
 const WORD_BYTES = 8;
 
 const libc = openLibc({
@@ -32,44 +33,67 @@ const SYSCALL = libcAddress("syscall");
 /** Holds the child's pid while its steps run, as no step can use another's result. */
 export const childPid: Int32Array = new Int32Array(1);
 
-export interface ChildProgram {
-  /** Run with all signals blocked. Each takes at most four arguments, and a failure goes unnoticed. */
-  steps: readonly Step[];
-  exec: Step;
-  /** The signal mask that the command starts with. */
-  mask: bigint;
+/** Returns once the exec is done, with the pid, or with the negative errno of the clone or the exec. */
+export type CloneAndExec = (exec: Step) => number;
+
+/**
+ * Readies one child. Its steps run with all signals blocked; each takes at most four arguments, and a failure goes
+ * unnoticed. `mask` is the signal mask that the command starts with.
+ */
+export function prepareClone(steps: readonly Step[], mask: bigint): CloneAndExec {
+  const chain = new Chain(steps.length + 3);
+  steps.forEach((step, index) => chain.set(index, step));
+  chain.set(steps.length + 2, ["exit", 127]);
+
+  return (exec) => {
+    // The pipe closes on exec, so anything that is read from it is the reason why there was none.
+    const { readEnd, writeEnd } = makePipe();
+    chain.set(steps.length, exec, mask);
+    chain.set(steps.length + 1, ["write", writeEnd, errno, errno.byteLength]);
+    const flags = CLONE_VM | CLONE_VFORK | CLONE_CHILD_SETTID | Signal.CHLD;
+    const pid = libc.clone(SETCONTEXT, chain.end, flags, chain.start, 0n, 0n, addressOf(childPid));
+    const failure = Int32Array.of(pid < 0 ? errno[0]! : 0);
+    syscall("close", writeEnd);
+    if (syscall("read", readEnd, failure, failure.byteLength) > 0) syscall("wait4", pid, 0, 0, 0);
+    syscall("close", readEnd);
+    chain.release();
+    return failure[0] === 0 ? pid : -failure[0]!;
+  };
 }
 
-/** Returns once the exec is done, with the pid, or with the negative errno of the clone or the exec. */
-export function cloneAndExec({ steps, exec, mask }: ChildProgram): number {
-  // The pipe closes on exec, so anything that is read from it is the reason why there was none.
-  const { readEnd, writeEnd } = makePipe();
-  const program: Step[] = [...steps, exec, ["write", writeEnd, errno, errno.byteLength], ["exit", 127]];
+/** Contexts with their stacks, and at the end the stack that the child starts on. */
+class Chain {
+  readonly start: bigint;
+  readonly end: bigint;
+  readonly #memory: BigUint64Array;
+  /** Keeps the collector from the memory that the steps point to. */
+  readonly #steps: Step[] = [];
 
-  const slotWords = CONTEXT.size + STACK_WORDS;
-  const memory = new BigUint64Array(program.length * slotWords + STACK_WORDS);
-  const start = addressOf(memory);
-  const address = (word: number): bigint => start + BigInt(word * WORD_BYTES);
-  program.forEach((step, index) => {
-    const slot = index * slotWords;
-    libc.getcontext(address(slot));
-    memory[slot + CONTEXT.link] = address(slot + slotWords);
-    memory[slot + CONTEXT.stack] = address(slot + CONTEXT.size);
-    memory[slot + CONTEXT.stackSize] = BigInt(STACK_WORDS * WORD_BYTES);
-    memory[slot + CONTEXT.mask] = step === exec ? mask : ALL_SIGNALS;
+  constructor(length: number) {
+    this.#memory = new BigUint64Array(length * SLOT_WORDS + STACK_WORDS);
+    this.start = addressOf(this.#memory);
+    this.end = this.#address(this.#memory.length);
+  }
+
+  set(index: number, step: Step, mask: bigint = ALL_SIGNALS): void {
+    const slot = index * SLOT_WORDS;
+    libc.getcontext(this.#address(slot));
+    this.#memory[slot + CONTEXT.link] = this.#address(slot + SLOT_WORDS);
+    this.#memory[slot + CONTEXT.stack] = this.#address(slot + CONTEXT.size);
+    this.#memory[slot + CONTEXT.stackSize] = BigInt(STACK_WORDS * WORD_BYTES);
+    this.#memory[slot + CONTEXT.mask] = mask;
     const [name, ...args] = step;
     const [number, first, second, third, fourth] = toRegisters(name, args);
-    libc.makecontext(address(slot), SYSCALL, 5, number, first, second, third, fourth);
-  });
+    libc.makecontext(this.#address(slot), SYSCALL, 5, number, first, second, third, fourth);
+    this.#steps.push(step);
+  }
 
-  const flags = CLONE_VM | CLONE_VFORK | CLONE_CHILD_SETTID | Signal.CHLD;
-  const pid = libc.clone(SETCONTEXT, address(memory.length), flags, start, 0n, 0n, addressOf(childPid));
-  const failure = Int32Array.of(pid < 0 ? errno[0]! : 0);
-  syscall("close", writeEnd);
-  if (syscall("read", readEnd, failure, failure.byteLength) > 0) syscall("wait4", pid, 0, 0, 0);
-  syscall("close", readEnd);
-  // Only now may the collector have what the child was reading.
-  memory.fill(0n);
-  program.length = 0;
-  return failure[0] === 0 ? pid : -failure[0]!;
+  /** Call it once the child has stopped reading. */
+  release(): void {
+    this.#steps.length = 0;
+  }
+
+  #address(word: number): bigint {
+    return this.start + BigInt(word * WORD_BYTES);
+  }
 }

@@ -33,8 +33,10 @@ export function restoringSteps(): Step[] {
   return steps;
 }
 
-export function execStep(path: string, argv: readonly string[], variables: readonly string[]): Step {
-  return ["execve", cString(path), stringTable(argv), stringTable(variables)];
+/** Gives the last step for any command that has these variables. */
+export function execSteps(variables: readonly string[]): (path: string, argv: readonly string[]) => Step {
+  const table = stringTable(variables);
+  return (path, argv) => ["execve", cString(path), stringTable(argv), table];
 }
 
 /** Soft and hard. */

@@ -7,7 +7,7 @@ import type { Step } from "./exec_steps.ts";
 import { syscall } from "./libc.ts";
 import { OutputPipe } from "./output_pipe.ts";
 import { Signal } from "./signal_numbers.ts";
-import { spawn } from "./spawn.ts";
+import { prepareSpawn } from "./spawn.ts";
 
 export interface HelperOptions {
   environment: Environment;
@@ -38,7 +38,8 @@ export async function runHelper(
   const { promise: exit, resolve: exited } = Promise.withResolvers<number>();
   let pid: number;
   try {
-    pid = spawn({ argv, environment }, [["setpgid", 0, 0], ["dup3", input.readEnd, 0, 0], ...redirections], { exited });
+    const setUp: Step[] = [["setpgid", 0, 0], ["dup3", input.readEnd, 0, 0], ...redirections];
+    pid = prepareSpawn({ argv, environment }, setUp)({ exited });
   } finally {
     syscall("close", input.readEnd);
     pipe?.closeWriteEnd();

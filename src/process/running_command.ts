@@ -3,7 +3,7 @@ import type { Step } from "./exec_steps.ts";
 import { actAs } from "./identity.ts";
 import { Errno, syscall } from "./libc.ts";
 import { Signal } from "./signal_numbers.ts";
-import { type Command, spawn } from "./spawn.ts";
+import { type Command, prepareSpawn, type Spawn } from "./spawn.ts";
 import { suspendSelf, type Terminal } from "./terminal.ts";
 
 export interface RunOptions {
@@ -23,14 +23,16 @@ const JOB_CONTROL: readonly number[] = [Signal.TSTP, Signal.TTIN, Signal.TTOU];
 const FROM_TERMINAL: readonly number[] = [Signal.INT, Signal.QUIT, Signal.WINCH, ...JOB_CONTROL];
 
 export class RunningCommand {
-  readonly exit: Promise<Exit>;
-  readonly #pid: number;
   readonly #command: Command;
   readonly #options: RunOptions;
   readonly #ourGroup = syscall("getpgid", 0);
   readonly #hasOwnGroup: boolean;
-  #hasExited = false;
+  readonly #takesForeground: boolean;
+  readonly #spawn: Spawn;
+  #pid = 0;
+  #isRunning = false;
 
+  /** Readies the start, by the state that the terminal is in now. */
   constructor(command: Command, options: RunOptions) {
     const { terminal, signalGroup, redirections } = options;
     this.#command = command;
@@ -38,27 +40,33 @@ export class RunningCommand {
     // On a terminal the command stays in our group, so that pipelines, scripts and Ctrl-Z work as without aep.
     // Elsewhere it gets its own, or a signal to our group would reach it twice. Group 0 lies outside our pid namespace.
     this.#hasOwnGroup = !terminal || signalGroup || this.#ourGroup === 0;
-    const takesForeground = this.#hasOwnGroup && terminal?.foreground === this.#ourGroup;
+    this.#takesForeground = this.#hasOwnGroup && terminal?.foreground === this.#ourGroup;
     const setUp: Step[] = [...redirections];
     if (this.#hasOwnGroup) setUp.push(["setpgid", 0, 0]);
-    if (takesForeground) setUp.push(terminal.takingStep());
+    if (terminal && this.#takesForeground) setUp.push(terminal.takingStep());
+    this.#spawn = prepareSpawn(command, setUp);
+  }
 
+  /** Throws, and does not reject, when the command cannot be started. */
+  start(): Promise<Exit> {
+    const { terminal } = this.#options;
     const { promise, resolve } = Promise.withResolvers<Exit>();
-    this.exit = promise;
     try {
-      this.#pid = spawn(command, setUp, {
+      this.#pid = this.#spawn({
         suspended: (signal) => this.#followSuspension(signal),
         exited: (code) => {
-          this.#hasExited = true;
+          this.#isRunning = false;
           const hadTerminal = terminal?.foreground === this.#pid;
           if (hadTerminal) terminal.foreground = this.#ourGroup;
           resolve({ code, hadTerminal });
         },
       });
     } catch (error) {
-      if (takesForeground) terminal.foreground = this.#ourGroup;
+      if (terminal && this.#takesForeground) terminal.foreground = this.#ourGroup;
       throw error;
     }
+    this.#isRunning = true;
+    return promise;
   }
 
   /** Whether the terminal gave the command this signal too. */
@@ -67,7 +75,7 @@ export class RunningCommand {
   }
 
   send(signal: number): void {
-    if (this.#hasExited) return;
+    if (!this.#isRunning) return;
     const { terminal, signalGroup } = this.#options;
     // After `fg`, the shell has given the terminal to our group.
     if (signal === Signal.CONT && this.#hasOwnGroup && terminal?.foreground === this.#ourGroup) {

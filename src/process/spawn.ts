@@ -1,8 +1,8 @@
 import type { Environment } from "../base/environment.ts";
 import { type ChildListener, followChild } from "./children.ts";
-import { cloneAndExec } from "./clone.ts";
+import { type CloneAndExec, prepareClone } from "./clone.ts";
 import { changeMask, MaskChange } from "./dispositions.ts";
-import { execStep, inheritedMask, restoringSteps, type Step } from "./exec_steps.ts";
+import { execSteps, inheritedMask, restoringSteps, type Step } from "./exec_steps.ts";
 import { execute } from "./executable.ts";
 import { actAs, type Identity } from "./identity.ts";
 import { syscall } from "./libc.ts";
@@ -18,34 +18,42 @@ export interface Command {
 const PR_SET_PDEATHSIG = 1;
 const PR_SET_CHILD_SUBREAPER = 36;
 
-/** Starts a child, which first makes the calls of `setUp`. Gives its pid, or throws a failure with code 126 or 127. */
-export function spawn(command: Command, setUp: readonly Step[], listener: ChildListener): number {
+/** Starts the child. Gives its pid, or throws a failure with code 126 or 127. */
+export type Spawn = (listener: ChildListener) => number;
+
+/** Does what can be done ahead for a child, which first makes the calls of `setUp`. */
+export function prepareSpawn(command: Command, setUp: readonly Step[]): Spawn {
   listen();
   syscall("prctl", PR_SET_CHILD_SUBREAPER, 1);
   // A KILL that was meant for the command can only reach aep.
   const diesWithUs: Step = ["prctl", PR_SET_PDEATHSIG, Signal.KILL];
   const steps = [...setUp, ...restoringSteps(), ...sealingSteps(command), diesWithUs];
-  const pid = launch(command, (exec) => cloneAndExec({ steps, exec, mask: inheritedMask() }));
-  followChild(pid, listener);
-  return pid;
+  const prepare = (): CloneAndExec => prepareClone(steps, inheritedMask());
+  // A script with no `#!` line takes a second attempt.
+  const prepared = [prepare()];
+  const launch = prepareLaunch(command, (exec) => (prepared.pop() ?? prepare())(exec));
+  return (listener) => {
+    const pid = launch();
+    followChild(pid, listener);
+    return pid;
+  };
 }
 
 /** Turns this process into the command. It returns only by throwing. */
 export function become(command: Command): number {
   const steps = [...restoringSteps(), ...sealingSteps(command)];
-  return launch(command, (exec) => {
+  return prepareLaunch(command, (exec) => {
     for (const step of steps) syscall(...step);
     const mask = changeMask(MaskChange.set, inheritedMask());
     const failure = syscall(...exec);
     changeMask(MaskChange.set, mask);
     return failure;
-  });
+  })();
 }
 
-function launch({ argv, environment, identity }: Command, attempt: (exec: Step) => number): number {
-  return actAs(identity, () => {
-    return execute(argv, environment, (path, words) => attempt(execStep(path, words, environment.entries)));
-  });
+function prepareLaunch({ argv, environment, identity }: Command, attempt: (exec: Step) => number): () => number {
+  const execStep = execSteps(environment.entries);
+  return () => actAs(identity, () => execute(argv, environment, (path, words) => attempt(execStep(path, words))));
 }
 
 /** Exec would drop the saved id too, but only this also clears ambient capabilities. */

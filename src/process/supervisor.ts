@@ -6,7 +6,7 @@ import { quote } from "../base/printable.ts";
 import { after, delay, untilAborted } from "../base/time.ts";
 import { wasIgnored } from "./inherited.ts";
 import { endLeftovers } from "./leftovers.ts";
-import { RunningCommand } from "./running_command.ts";
+import { type Exit, RunningCommand } from "./running_command.ts";
 import { Signal } from "./signal_numbers.ts";
 import { onSignal, takePendingSignals } from "./signals.ts";
 import type { Command } from "./spawn.ts";
@@ -26,6 +26,7 @@ export class Supervisor {
   readonly #controller = new AbortController();
   readonly #cancelTimers: (() => void)[] = [];
   #state: State = INITIAL_STATE;
+  #prepared: RunningCommand | undefined;
   #running: RunningCommand | undefined;
   #watcher: CommandWatcher | undefined;
   #taps: Taps | undefined;
@@ -55,23 +56,25 @@ export class Supervisor {
     this.signal.throwIfAborted();
   }
 
-  /** Goes through a start that must fail, so that the code of the real one is loaded and compiled by then. */
+  /** Readies the first start, after going through one that must fail, so that its code is warm. */
   async rehearse(command: Command, watcher: CommandWatcher): Promise<void> {
-    const redirections = (await this.#openTaps(command, watcher))?.redirections ?? [];
-    const options = { terminal: undefined, signalGroup: false, redirections };
+    await this.#openTaps(command, watcher);
+    // Who has the foreground may change meanwhile.
+    if (this.#terminal) return;
     try {
-      new RunningCommand({ ...command, argv: ["/dev/null/rehearsal"] }, options);
+      this.#prepare({ ...command, argv: ["/dev/null/rehearsal"] }).start();
     } catch {
       // No file can have that path.
     }
+    this.#prepared = this.#prepare(command);
   }
 
   /** Runs the command, with its restarts, and gives the code to exit with. */
   async run(command: Command, watcher?: CommandWatcher): Promise<number> {
     this.#watcher = watcher;
-    const taps = await this.#openTaps(command, watcher);
+    await this.#openTaps(command, watcher);
     try {
-      while (await this.#runOnce(command, taps)) {
+      while (await this.#runOnce(command)) {
         const { restartDelayMs } = this.#options;
         log.info(
           `the command exited with ${this.#outcome.code}; starting it again in ${formatDuration(restartDelayMs)}`,
@@ -80,7 +83,7 @@ export class Supervisor {
       }
     } finally {
       await endLeftovers(command.identity);
-      await this.#flush(taps);
+      await this.#flush();
     }
     if (this.#abandonedFor) throw this.#abandonedFor;
     return this.#outcome.code;
@@ -93,22 +96,22 @@ export class Supervisor {
     else this.#controller.abort(reason);
   }
 
-  async #openTaps({ identity }: Command, watcher: CommandWatcher | undefined): Promise<Taps | undefined> {
+  async #openTaps({ identity }: Command, watcher: CommandWatcher | undefined): Promise<void> {
     if (watcher?.taps.length) this.#taps ??= new (await import("./taps.ts")).Taps(watcher, identity);
-    return this.#taps;
   }
 
   /** True when the command is to start again. */
-  async #runOnce(command: Command, taps: Taps | undefined): Promise<boolean> {
+  async #runOnce(command: Command): Promise<boolean> {
     await this.#watcher?.beforeStart(this.signal);
     this.throwIfStopped();
-    const running = this.#start(command, taps);
-    const exit = await running.exit;
+    const running = this.#prepared ?? this.#prepare(command);
+    this.#prepared = undefined;
+    const exit = await this.#start(running, command.argv[0]!);
     this.#running = undefined;
     for (const cancel of this.#cancelTimers.splice(0)) cancel();
     this.#handle({ type: "exited", ...exit });
     log.debug(`the command exited with ${exit.code}`);
-    await this.#flush(taps);
+    await this.#flush();
 
     const isFinished = this.#watcher?.exited(this.#outcome.code) === "finished";
     if (isFinished || !this.#outcome.restart || this.signal.aborted) return false;
@@ -117,25 +120,34 @@ export class Supervisor {
     return true;
   }
 
-  #start(command: Command, taps: Taps | undefined): RunningCommand {
-    const { signalGroup } = this.#options;
-    taps?.rearm();
+  #prepare(command: Command): RunningCommand {
+    const redirections = this.#taps?.redirections ?? [];
+    return new RunningCommand(command, {
+      terminal: this.#terminal,
+      signalGroup: this.#options.signalGroup,
+      redirections,
+    });
+  }
+
+  #start(running: RunningCommand, name: string): Promise<Exit> {
+    let exit: Promise<Exit>;
+    this.#taps?.rearm();
     try {
-      const redirections = taps?.redirections ?? [];
-      this.#running = new RunningCommand(command, { terminal: this.#terminal, signalGroup, redirections });
+      exit = running.start();
     } catch (error) {
       if (error instanceof Failure) this.#watcher?.exited(error.exitCode);
       throw error;
     }
+    this.#running = running;
     this.#handle({ type: "started" });
-    if (log.verbose) log.debug(`started ${quote(command.argv[0]!)}`);
+    if (log.verbose) log.debug(`started ${quote(name)}`);
     this.#watcher?.started();
-    return this.#running;
+    return exit;
   }
 
   /** A stop signal ends the wait for a reader that never reads. */
-  async #flush(taps: Taps | undefined): Promise<void> {
-    if (taps) await untilAborted(taps.flush(), this.signal).catch(() => {});
+  async #flush(): Promise<void> {
+    if (this.#taps) await untilAborted(this.#taps.flush(), this.signal).catch(() => {});
   }
 
   #handle(event: Event): void {
