@@ -6,7 +6,6 @@
 #include <linux/memfd.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -30,8 +29,8 @@ int open64(const char *path, int flags, mode_t mode) {
 }
 
 // The runtime's `stat`, from which those two files take their mode.
-int __xstat64(__attribute__((unused)) int version, const char *path, struct stat *result) {
-  return stat(strcmp(path, CACHE_PATH) == 0 ? OWN_FILE : path, result);
+int __xstat64(__attribute__((unused)) int version, const char *path, void *result) {
+  return syscall(SYS_newfstatat, AT_FDCWD, strcmp(path, CACHE_PATH) == 0 ? OWN_FILE : path, result, 0);
 }
 
 ssize_t pread64(int file, void *bytes, size_t count, off_t offset) {

@@ -10,10 +10,10 @@ import { runTool } from "./tools.ts";
 /** The largest page size of either architecture. The launcher has the first page. */
 const ALIGNMENT = 65536;
 const COMMON_FLAGS = "-std=gnu11 -Os -Wall -Wextra -Werror -fno-stack-protector -fno-asynchronous-unwind-tables " +
-  "-fno-ident -s -Wl,--build-id=none -Wl,-z,noexecstack -Wl,-z,norelro";
+  "-fno-ident -nostdlib -s -Wl,--build-id=none -Wl,-z,noexecstack -Wl,-z,norelro";
 const OWN_FLAGS = {
-  launcher: "-Wno-maybe-uninitialized -ffreestanding -fno-pie -no-pie -static -nostdlib",
-  code_cache: "-U_FORTIFY_SOURCE -fPIC -shared -nostartfiles -Wl,-z,noseparate-code",
+  launcher: "-Wno-maybe-uninitialized -ffreestanding -fno-pie -no-pie -static",
+  code_cache: "-U_FORTIFY_SOURCE -fPIC -shared -Wl,-z,noseparate-code",
 };
 
 export interface Parts {

@@ -20,7 +20,8 @@ async function buildTools() {
   // The lock file also names esbuild's packages for other systems.
   const packages = locked.filter((path) => existsSync(path));
   const { loader, libraries } = await findToolchain(Deno.build.arch);
-  const headers = (await output(["gcc", "-M", `${ROOT}/scripts/launcher/system.h`])).match(/\/usr\/\S+/g);
+  const sources = ["launcher", "code_cache"].map((name) => `${ROOT}/scripts/launcher/${name}.c`);
+  const headers = (await output(["gcc", "-M", "-MG", ...sources])).match(/\/usr\/\S+/g);
   return {
     programs: [
       ...["gcc", "as", "ld"].map((name) => `/usr/bin/${name}`),

@@ -47,7 +47,10 @@ testWith(["strace"], "a secret is never in a file that others can read", async (
   folder.write("secret", "{{.Env.V}}", 0o600);
   folder.write("public", "{{.Env.V}}", 0o644);
   folder.write("old", "", 0o600);
-  await shell(folder, `strace -f -e trace=openat -o trace "$0" -template secret:new -template public:old`);
+  await shell(
+    folder,
+    `strace -f --successful-only -e trace=openat -o trace "$0" -template secret:new -template public:old`,
+  );
   assert.deepEqual(folder.read("trace").match(/(?<=O_CREAT.*, )0\d+/g), ["0600", "0600"]);
 });
 
