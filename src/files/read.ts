@@ -1,11 +1,15 @@
 import { concatBytes } from "../base/bytes.ts";
-import { Failure, reasonOf } from "../base/failure.ts";
+import { Failure, reasonOf, Stopped } from "../base/failure.ts";
 import { quote } from "../base/printable.ts";
 import { untilAborted } from "../base/time.ts";
+import { isReadable } from "../process/descriptors.ts";
+import { throwIfStopIsPending } from "../process/dispositions.ts";
+import { AT_FDCWD, cString, describeErrno, Errno, O_CLOEXEC, O_NONBLOCK, syscall } from "../process/libc.ts";
 import { descriptorNamedBy, followLinks, isStream } from "./paths.ts";
 
 export const MEBIBYTE = 1024 * 1024;
 const CHUNK_BYTES = 64 * 1024;
+const POLL_NANOSECONDS = 50_000_000n;
 
 export interface FileRole {
   /** What the file is, for messages: "config file". */
@@ -13,19 +17,25 @@ export interface FileRole {
   maxBytes: number;
 }
 
-/** Reads a whole file, pipe or device, and gives up past the limit. A failure's `cause` is the system's error. */
-export function readBytes(path: string, role: FileRole): Uint8Array {
+/**
+ * Reads a whole file, pipe or device, and gives up past the limit. A failure's `cause` is the system's error.
+ * `checkpoint` ends the wait for a writer by throwing `Stopped`.
+ */
+export function readBytes(path: string, role: FileRole, checkpoint: () => void = throwIfStopIsPending): Uint8Array {
   try {
-    using file = Deno.openSync(path);
     const contents = new Contents(role);
-    while (contents.add(file.readSync(contents.buffer)));
+    if (isStream(path)) pollStream(path, contents, checkpoint);
+    else {
+      using file = Deno.openSync(path);
+      while (contents.add(file.readSync(contents.buffer)));
+    }
     return contents.join();
   } catch (cause) {
-    throw readFailure(path, role, cause);
+    throw cause instanceof Stopped ? cause : readFailure(path, role, cause);
   }
 }
 
-/** As `readBytes`, except that the wait for a pipe or a terminal ends when the signal is aborted. */
+/** As `readBytes`, except that the event loop runs during the wait for a pipe or a terminal. */
 export async function readBytesUntil(path: string, role: FileRole, signal: AbortSignal): Promise<Uint8Array> {
   return isStream(path) ? await untilAborted(readStream(path, role), signal) : readBytes(path, role);
 }
@@ -36,6 +46,24 @@ export function readFailure(path: string, { what }: FileRole, cause: unknown): F
 
 export function formatSize(bytes: number): string {
   return bytes >= MEBIBYTE ? `${bytes / MEBIBYTE} MiB` : `${bytes / 1024} KiB`;
+}
+
+/** Until its first writer comes, a FIFO is not readable, though a read would find it ended. */
+function pollStream(path: string, contents: Contents, checkpoint: () => void): void {
+  const descriptor = syscall("openat", AT_FDCWD, cString(path), O_NONBLOCK | O_CLOEXEC);
+  if (descriptor < 0) throw new Error(describeErrno(descriptor));
+  try {
+    for (;;) {
+      checkpoint();
+      if (!isReadable(descriptor, POLL_NANOSECONDS)) continue;
+      const count = syscall("read", descriptor, contents.buffer, contents.buffer.length);
+      if (count === 0) return;
+      if (count > 0) contents.add(count);
+      else if (count !== -Errno.EAGAIN) throw new Error(describeErrno(count));
+    }
+  } finally {
+    syscall("close", descriptor);
+  }
 }
 
 async function readStream(path: string, role: FileRole): Promise<Uint8Array> {

@@ -1,4 +1,4 @@
-import { BadValue, reasonOf } from "../base/failure.ts";
+import { BadValue, Failure, reasonOf } from "../base/failure.ts";
 import { readText } from "../files/text.ts";
 import { type Header, HEADER_NAME } from "./headers.ts";
 
@@ -22,7 +22,7 @@ function readHeaderFile(path: string): string {
   try {
     return readText(path, HEADER_FILE);
   } catch (error) {
-    throw new BadValue(`cannot read the file: ${reasonOf((error as Error).cause)}`);
+    throw error instanceof Failure ? new BadValue(`cannot read the file: ${reasonOf(error.cause)}`) : error;
   }
 }
 

@@ -18,7 +18,8 @@ export function parseFlags(command: CommandSpec, args: readonly string[]): { giv
     options ??= optionsByName(command);
     const option = options.get(name!);
     if (!option) {
-      const hint = suggestion(`--${name}`, options.keys().map((known) => `--${known}`));
+      // Any short name is near to a single letter.
+      const hint = name!.length > 1 && suggestion(`--${name}`, options.keys().map((known) => `--${known}`));
       throw usageFailure(`unknown option ${quote(flag!)} (${COMMAND_LINE})${hint || `; see ${command.name} --help`}`);
     }
     const text = attached ?? (option.type.placeholder === undefined ? "true" : args[next++]);

@@ -20,6 +20,11 @@ export function readable(descriptor: number): Promise<void> {
   return poll(descriptor, POLLIN);
 }
 
+/** Whether a read would not block, now or within that time. */
+export function isReadable(descriptor: number, nanoseconds: bigint): boolean {
+  return isReady(descriptor, POLLIN, nanoseconds);
+}
+
 /** Whether a small write would not block. */
 export function isWritable(descriptor: number): boolean {
   return isReady(descriptor, POLLOUT, 0n);
@@ -35,7 +40,7 @@ export function spliceBurst(from: number, to: number): number {
     const moved = syscall("splice", from, 0, to, 0, MAX_SPLICE_BYTES, SPLICE_F_NONBLOCK);
     if (moved > 0) total += moved;
     else if (moved !== -Errno.EAGAIN) break;
-    else if (!isReady(to, POLLOUT, LULL_NANOSECONDS) || !isReady(from, POLLIN, LULL_NANOSECONDS)) break;
+    else if (!isReady(to, POLLOUT, LULL_NANOSECONDS) || !isReadable(from, LULL_NANOSECONDS)) break;
   }
   return total;
 }

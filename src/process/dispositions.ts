@@ -1,4 +1,6 @@
+import { Stopped } from "../base/failure.ts";
 import { syscall } from "./libc.ts";
+import { isStopSignal, signalsIn } from "./signal_numbers.ts";
 
 export const SIGNAL_SET_BYTES = 8;
 export const SIG_DFL = 0n;
@@ -13,6 +15,14 @@ export function signalAction(handler: bigint): BigUint64Array {
 export function isIgnored(signal: number): boolean {
   const action = signalAction(SIG_DFL);
   return syscall("rt_sigaction", signal, 0, action, SIGNAL_SET_BYTES) === 0 && action[0] === SIG_IGN;
+}
+
+/** For a wait that keeps the event loop from running. The signal stays pending. */
+export function throwIfStopIsPending(): void {
+  const pending = new BigUint64Array(1);
+  syscall("rt_sigpending", pending, SIGNAL_SET_BYTES);
+  const stop = signalsIn(pending[0]!).find(isStopSignal);
+  if (stop !== undefined) throw Stopped.by(stop);
 }
 
 /** Changes the calling thread's mask, and gives the old one. */

@@ -28,6 +28,7 @@ const NUMBERS = {
   prlimit64: [302, 261],
   read: [0, 63],
   rt_sigaction: [13, 134],
+  rt_sigpending: [127, 136],
   rt_sigprocmask: [14, 135],
   setgroups: [116, 159],
   setpgid: [109, 154],

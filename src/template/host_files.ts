@@ -1,18 +1,14 @@
 // Files, as a template's functions see them. Paths are bytes, and no failure quotes one: it may be a variable's value.
-import { Failure, reasonOf } from "../base/failure.ts";
-import { isStream } from "../files/paths.ts";
+import { Failure, reasonOf, Stopped } from "../base/failure.ts";
 import { readBytes } from "../files/read.ts";
-import { AT_FDCWD, cString, describeErrno, Errno, errno, O_CLOEXEC, O_NONBLOCK, syscall } from "../process/libc.ts";
+import { Errno, errno } from "../process/libc.ts";
 import { type ByteString, fromBytes, fromText, toText } from "./values/byte_string.ts";
 import { FunctionError } from "./values/function.ts";
-import { checkFileSize, MAX_FILE_BYTES } from "./values/limits.ts";
+import { MAX_FILE_BYTES } from "./values/limits.ts";
 
 const ACCESS = { access: { parameters: ["buffer", "i32"], result: "i32" } } as const;
 const F_OK = 0;
 const PATH_MAX = 4096;
-const POLLIN = 1;
-const POLL_NANOSECONDS = 50_000_000n;
-const CHUNK_BYTES = 64 * 1024;
 
 /** A declared function is slower to open than `syscall`, and several times quicker to call. */
 let probe: { access(path: Uint8Array<ArrayBuffer>, mode: number): number; path: Uint8Array<ArrayBuffer> } | undefined;
@@ -24,9 +20,9 @@ export function exists(path: ByteString): boolean {
 /** `checkpoint` can end the wait for a pipe's writer. */
 export function readFile(path: ByteString, checkpoint: () => void): ByteString | undefined {
   if (isPresent(path) === false) return undefined;
-  const name = toText(path);
-  if (isStream(name)) return readStream(name, checkpoint);
-  return unlessMissing(() => fromBytes(readBytes(name, { what: "file", maxBytes: MAX_FILE_BYTES })));
+  return unlessMissing(() =>
+    fromBytes(readBytes(toText(path), { what: "file", maxBytes: MAX_FILE_BYTES }, checkpoint))
+  );
 }
 
 export function listFolder(path: ByteString): ByteString[] {
@@ -44,31 +40,11 @@ function isPresent(path: ByteString): boolean | undefined {
   return probe.access(probe.path, F_OK) === 0 || (errno[0] === Errno.ENOENT ? false : undefined);
 }
 
-/** Never blocks for long. Until its first writer comes, a FIFO is not ready, though a read would find it ended. */
-function readStream(name: string, checkpoint: () => void): ByteString {
-  const descriptor = syscall("openat", AT_FDCWD, cString(name), O_NONBLOCK | O_CLOEXEC);
-  if (descriptor < 0) throw new FunctionError(describeErrno(descriptor));
-  const chunk = new Uint8Array(CHUNK_BYTES);
-  let text = "";
-  try {
-    for (;;) {
-      checkpoint();
-      if (syscall("ppoll", Int32Array.of(descriptor, POLLIN), 1, BigInt64Array.of(0n, POLL_NANOSECONDS)) < 1) continue;
-      const count = syscall("read", descriptor, chunk, chunk.length);
-      if (count === 0) return text;
-      if (count > 0) text += fromBytes(chunk.subarray(0, count));
-      else if (count !== -Errno.EAGAIN) throw new FunctionError(describeErrno(count));
-      checkFileSize(text.length);
-    }
-  } finally {
-    syscall("close", descriptor);
-  }
-}
-
 function unlessMissing<Result>(action: () => Result): Result | undefined {
   try {
     return action();
   } catch (error) {
+    if (error instanceof Stopped) throw error;
     const cause = error instanceof Failure ? error.cause : error;
     if (cause instanceof Deno.errors.NotFound) return undefined;
     throw new FunctionError(reasonOf(cause).replace(/: \w+ '[^]*$/, ""));

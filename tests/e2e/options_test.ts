@@ -3,14 +3,43 @@ import { VERSION } from "../../src/base/version.ts";
 import { optionsOf } from "../../src/options/option.ts";
 import { ENTRYPOINT } from "../../src/options/table/entrypoint.ts";
 import { INSPECT } from "../../src/options/table/general.ts";
-import { AEP, Program, run, runAep } from "../support/aep.ts";
+import { AEP, eventually, Program, run, runAep } from "../support/aep.ts";
 import { testWith } from "../support/needs.ts";
 import { scratchFolder } from "../support/scratch.ts";
+
+Deno.test("a stop signal ends the wait for a file that is a pipe, and a writer ends it too", async () => {
+  using folder = scratchFolder();
+  await run(["mkfifo", `${folder.path}/pipe`]);
+  async function waiting(...flags) {
+    const aep = new Program([AEP, ...flags, "true"], { cwd: folder.path });
+    const opened = async () => (await run(["ls", "-l", `/proc/${aep.pid}/fd`])).stdout.includes(`${folder.path}/pipe`);
+    await eventually("aep opens the pipe", opened);
+    return aep;
+  }
+  const server = ["--lock-server", "--lock-server-exhaust-action=execute"];
+  for (
+    const flags of [
+      ["--config-file=pipe"],
+      ["--wait=https://127.0.0.1:1", "--cacert=pipe"],
+      ["--wait=http://127.0.0.1:1", "--wait-http-header=./pipe"],
+      [...server, "--lock-token-file=pipe"],
+      [...server, "--lock-server-state=pipe"],
+    ]
+  ) {
+    await using aep = await waiting(...flags);
+    const { code, stderr } = await aep.stop();
+    assert.deepEqual({ code, stderr }, { code: 143, stderr: "" }, flags.join(" "));
+  }
+  await using aep = await waiting("--config-file=pipe");
+  await Deno.writeTextFile(`${folder.path}/pipe`, "command-restart: often");
+  assert.match((await aep.result()).stderr, /bad --command-restart "often"/);
+});
 
 Deno.test("a bad option stops aep with one line and exit 2", async () => {
   using folder = scratchFolder({ "aep.yml": "\ncommand-restart: often" });
   const rows = [
     ["--lock-clint", {}, 'unknown option "--lock-clint" (command line); did you mean --lock-client?'],
+    ["-v", {}, 'unknown option "-v" (command line); see aep --help'],
     [
       "--lock-transport=tpc",
       {},

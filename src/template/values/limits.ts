@@ -35,10 +35,6 @@ export function checkStringSize(bytes: number): void {
   }
 }
 
-export function checkFileSize(bytes: number): void {
-  if (bytes > MAX_FILE_BYTES) throw new LimitError(`it is larger than the limit of ${MAX_FILE_BYTES / MEBIBYTE} MiB`);
-}
-
 /** Call it before making a list or map of that many items. */
 export function checkItemCount(count: number): void {
   if (count > MAX_ITEMS) throw new LimitError(`the result would have more than the limit of ${MAX_ITEMS} items`);
