@@ -160,7 +160,8 @@ export class Supervisor {
     switch (effect.type) {
       case "send":
         log.debug(`sending signal ${effect.signal} to the command`);
-        return this.#running?.send(effect.signal);
+        this.#running?.send(effect.signal);
+        return this.#watcher?.signalled();
       case "set timer":
         this.#cancelTimers.push(after(effect.ms, () => {
           if (effect.timer === "stop timeout") {

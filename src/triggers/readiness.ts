@@ -29,6 +29,7 @@ export class ReadinessWatcher implements CommandWatcher {
   #isStopping = false;
   #isReady = false;
   #hasSucceeded = false;
+  #wasSignalled = false;
   #startedAt = 0;
   /** Set while the trigger is armed. */
   #pending: { watch: Watch; controller: AbortController; ended: PromiseWithResolvers<void> } | undefined;
@@ -45,6 +46,11 @@ export class ReadinessWatcher implements CommandWatcher {
     return this.#isStopping;
   }
 
+  /** Whether the last report was "finished". */
+  get isFinishedJob(): boolean {
+    return this.#isReady && this.#hasFinished;
+  }
+
   get isPending(): boolean {
     return this.#pending !== undefined;
   }
@@ -56,7 +62,7 @@ export class ReadinessWatcher implements CommandWatcher {
 
   started(): void {
     this.#cancelGrace?.();
-    this.#isReady = this.#hasSucceeded = false;
+    this.#isReady = this.#hasSucceeded = this.#wasSignalled = false;
     if (this.#pending !== undefined) return;
     this.#startedAt = performance.now();
     const controller = new AbortController();
@@ -70,6 +76,10 @@ export class ReadinessWatcher implements CommandWatcher {
   output(stream: OutputStream, bytes: Uint8Array): boolean {
     this.#pending?.watch.output?.(stream, bytes);
     return this.#pending !== undefined;
+  }
+
+  signalled(): void {
+    this.#wasSignalled ||= this.#isReady;
   }
 
   stopping(): void {
@@ -114,9 +124,13 @@ export class ReadinessWatcher implements CommandWatcher {
     this.#cancelTimeout = undefined;
   }
 
-  /** A command that is going to be started again is a service, whatever its exit code. */
+  /**
+   * A command that is going to be started again is a service, whatever its exit code. So is one that was ready and then
+   * got a signal, since images name all kinds as their stop signal: WINCH for httpd, USR1 for HAProxy.
+   */
   get #hasFinished(): boolean {
-    return this.#hasSucceeded && (this.#trigger.endsRestarts === true || this.#exits > this.#options.restarts);
+    const isService = this.#wasSignalled || this.#exits <= this.#options.restarts;
+    return this.#hasSucceeded && (this.#trigger.endsRestarts === true || !isService);
   }
 
   #fire(): void {

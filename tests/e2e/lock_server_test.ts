@@ -115,6 +115,25 @@ Deno.test("one process is server and client, and serves until the order is done"
   assert.deepEqual([code, stdout], [0, "ran\n"]);
 });
 
+Deno.test("a process that is server and client ends when its command has gone without becoming ready", async () => {
+  await using stack = loopbackStack();
+  const both = await stack.server("own", "--lock-client", "--lock-id=own", "--lock-trigger=both:text:up", "true");
+  const { code, stderr } = await both.result();
+  assert.match(stderr, /own exited 0 before its trigger fired/);
+  assert.equal(code, 0);
+});
+
+Deno.test("a service that exits 0 on a stop signal of its own is no finished job", async () => {
+  await using stack = loopbackStack();
+  await stack.server("proxy,web", "--lock-server-state=state");
+  const script = "trap 'exit 0' USR1; echo up; while :; do sleep 0.05; done";
+  const proxy = stack.client("proxy", "--lock-trigger=stdout:text:up", "sh", "-c", script);
+  await stack.shows("proxy", { state: "ready" });
+  assert.equal((await proxy.stop("SIGUSR1")).code, 0);
+  await stack.shows("proxy", { state: "down" });
+  assert.deepEqual(JSON.parse(stack.folder.read("state")).finished, []);
+});
+
 Deno.test("a stale socket is replaced, but never a live one or another file", async () => {
   await using stack = loopbackStack();
   await (await stack.server("db")).stop("SIGKILL");

@@ -14,7 +14,7 @@ import { prepareTrigger } from "./lock_trigger.ts";
 /** After waits that took longer than this, the server is asked whether the dependencies are still ready. */
 const STALE_RELEASE_MS = 500;
 
-/** Runs the job as a client. `finished` is false when it failed or was stopped, whatever the exit code. */
+/** Runs the job as a client. `finished` is false when it failed, was stopped or never became ready, whatever the exit code. */
 export type ClientRunner = (job: Job) => Promise<{ code: number; finished: boolean }>;
 
 export async function prepareClient(context: StageContext): Promise<ClientRunner> {
@@ -54,7 +54,7 @@ export async function prepareClient(context: StageContext): Promise<ClientRunner
       if (timeout) throw timeout;
       // The command's work is done: a stop signal only cuts the wait for the server short.
       await lastWord().catch(() => {});
-      return { code, finished: !signal.aborted };
+      return { code, finished: watcher.isFinishedJob && !signal.aborted };
     } finally {
       watcher.close();
     }
