@@ -1,8 +1,8 @@
 const HIDDEN = "***";
 /** Where a password stands when its `@host` was forgotten or cut off at a space. No port looks like it. */
 const LOGIN_WITHOUT_HOST = /^([^:/@[]*:)(?!\d{0,5}(?:[/?#]|[\s,]*$))[^@]*$/s;
-/** As in `host=db password=…`. */
-const KEYWORD_PASSWORD = /((?:^|\s)password\s*=).*/is;
+/** As in `host=db password=…`, or in a query. All that follows may be part of it, spaces and `&` too. */
+const KEYWORD_PASSWORD = /((?:^|[\s?&])password\s*=).*/is;
 
 export function redactAll(): string {
   return HIDDEN;
@@ -29,15 +29,20 @@ export function redactHeader(text: string): string {
 
 function redactUrl(text: string): string {
   const scheme = /^(?:\w+:probe:)?[a-z][a-z\d+.-]*:\/\//i.exec(text)?.[0] ?? "";
-  const rest = hideLogin(text.slice(scheme.length)).replace(/([?&][^=&?\s]*=)[^&\s]+/g, `$1${HIDDEN}`);
+  const rest = hideLogin(text.slice(scheme.length), /^$|https?:\/\/$/i.test(scheme)).replace(
+    /([?&][^=&?\s]*=)[^&\s]+/g,
+    `$1${HIDDEN}`,
+  );
   const takesLogin = scheme !== "" && !/\b(tcp|grpc)\w*:\/\/$/i.test(scheme);
   return scheme + (takesLogin ? rest.replace(LOGIN_WITHOUT_HOST, `$1${HIDDEN}`) : rest)
     .replace(KEYWORD_PASSWORD, `$1${HIDDEN}`);
 }
 
-function hideLogin(text: string): string {
+/** In the path of a web page, `/@name` is usual. */
+function hideLogin(text: string, isWebPage: boolean): string {
   const at = text.lastIndexOf("@");
-  if (at < 0 || /^(?:\/|[\w.-]+(?::\d+)?\/(?:[^@?]*\/)?@[^@]*$)/.test(text)) return text;
+  if (at < 0 || text.startsWith("/")) return text;
+  if (isWebPage && /^[\w.-]+(?::\d+)?\/(?:[^@?]*\/)?@[^@]*$/.test(text)) return text;
   const login = text.slice(0, at);
   const user = /^[^:?]*:/.exec(login)?.[0] ?? "";
   if (!login.includes("?")) return user + HIDDEN + text.slice(at);

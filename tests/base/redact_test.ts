@@ -14,6 +14,8 @@ Deno.test("a URL keeps all but its secrets", () => {
     "none:probe:redis://:12 34": "none:probe:redis://:***",
     "host=db password=p w": "host=db password=***",
     "redis://a:1, tcp://b:x http://[::1]:80/": "redis://a:1, tcp://b:x http://[::1]:80/",
+    "redis://cache?password=p w&x": "redis://cache?password=***",
+    "mysql://app:1/pw/@db": "mysql://app:***@db",
     "file:///run/a@b": "file:///run/a@b",
   };
   for (const [text, shown] of Object.entries(rows)) assert.equal(redactUrls(text), shown);
@@ -23,7 +25,7 @@ Deno.test("no part of a password is shown, even when it was not escaped", async 
   const passwords = fc.string({ unit: fc.constantFrom(..."Z/?#@:=&% ") }).map((middle) => `Z${middle}Z`);
   const property = fc.property(passwords, (password) => {
     assert.doesNotMatch(redactUrls(`postgres://app:${password}@db/app?x=1`), /Z/);
-    assert.doesNotMatch(redactUrls(`postgres://db/app?password=${password.replace(/[& ]/g, "")}`), /Z/);
+    assert.doesNotMatch(redactUrls(`postgres://db/app?password=${password}`), /Z/);
   });
   await fc.assert(property, { seed: 5, numRuns: 1000 });
 });
