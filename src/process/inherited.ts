@@ -37,10 +37,12 @@ export function wasIgnored(signal: number): boolean {
 /** From the kernel, since the runtime's copies are its own, and would not be exact. */
 export function startWords(): StartWords {
   const words = readProcessList("cmdline");
-  const entries = readProcessList("environ").filter((entry) => !entry.startsWith(`${INHERITED_VARIABLE}=`));
-  const environment = new Environment(entries);
-  if (!isStaticFile()) return { name: "aep", args: words.slice(words.length - Deno.args.length), environment };
-  return { name: words[0]?.split("/").at(-1) ?? "aep", args: words.slice(1), environment };
+  const entries = readProcessList("environ");
+  if (isStaticFile()) {
+    return { name: words[0]?.split("/").at(-1) ?? "aep", args: words.slice(1), environment: new Environment(entries) };
+  }
+  const environment = new Environment(entries.filter((entry) => !entry.startsWith(`${INHERITED_VARIABLE}=`)));
+  return { name: "aep", args: words.slice(words.length - Deno.args.length), environment };
 }
 
 export function readProcessList(name: "cmdline" | "environ"): string[] {
