@@ -182,7 +182,8 @@ Deno.test("a reader that leaves harms neither the command nor a writer to a FIFO
 
 Deno.test("a writer that outlives the command does not keep aep", async () => {
   using folder = scratchFolder();
-  const script = "mkfifo pipe; yes > pipe 2>&- & exec 3> pipe; echo last >&3";
+  const script = `mkfifo pipe; exec 3> pipe; yes >&3 2>&- &
+    until grep -q "^wchar: [1-9]" /proc/$!/io; do :; done; echo last >&3`;
   const { code, stdout } = await tail(["-stdout", "pipe"], script, folder);
   assert.ok(code === 0 && stdout.includes("last\n"));
 });

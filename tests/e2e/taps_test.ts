@@ -40,6 +40,15 @@ Deno.test("bytes pass unchanged, to the last, before and after the trigger fires
   assert.ok(bytes.equals(Buffer.concat([noise, Buffer.from("ready"), noise])));
 });
 
+Deno.test("a flood into a pipe passes unchanged, to the last", async () => {
+  using folder = scratchFolder();
+  const script = "seq 1000000 >lines; echo ready; for i in 1 2 3 4 5 6; do cat lines; done";
+  const sums = await run(["sh", "-c", `${tapped("stdout:text:ready", script)} | cksum; { ${script}; } | cksum`], {
+    cwd: folder.path,
+  });
+  assert.match(sums.stdout, /^(\d+ 41333382\n)\1$/);
+});
+
 Deno.test("two streams that go to one place keep their order", async () => {
   using folder = scratchFolder();
   const line = `exec ${tapped("both:text:1", "for i in $(seq 500); do echo o$i; echo e$i >&2; done")} 2>&1`;

@@ -141,7 +141,7 @@ testWith([...SERVER_NEEDS, "nginx"], "nginx with TLS", async () => {
   await assertVerdicts(site.host, { "https://localhost/slow": READY }, ["-skip-tls-verify"]);
 
   // The image's own store, and an image that has none.
-  const probe = `${AEP} probe https://localhost/slow`;
+  const probe = `"${AEP}" probe https://localhost/slow`;
   assert.match(await site.host.shell(`mount -t tmpfs tmpfs /etc/ssl; ${probe} || true`), UNTRUSTED);
   assert.match(await site.host.shell(`cp ${site.ca.certFile} /etc/ssl/cert.pem; ${probe}`), /^ok/);
 });

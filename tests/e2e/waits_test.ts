@@ -103,7 +103,7 @@ Deno.test("TLS and database code loads only when a server is there to use it on"
 
 testWith(["script"], "on a terminal there is one live line, which is erased at the end", async () => {
   using folder = scratchFolder();
-  const line = `${AEP} -timeout 0 -wait file://${folder.path}/a -wait file://${folder.path}/b echo started`;
+  const line = `"${AEP}" -timeout 0 -wait file://${folder.path}/a -wait file://${folder.path}/b echo started`;
   await using terminal = new Program(["script", "-qec", line, "/dev/null"], { stdin: "open" });
   await terminal.sees(/waiting \(\w+\) for file:.*; file:/);
   assert.doesNotMatch(terminal.stdout, /\n/);
