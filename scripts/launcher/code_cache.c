@@ -1,9 +1,10 @@
 // Deno takes compiled code only from an SQLite file in DENO_DIR, and an image may have nowhere to put one. Preloaded
 // before libc, this library shows SQLite a part of the static file under that path, and passes every other call on.
-// Should any of it fail, Deno does without the cache.
+// If the database cannot be opened or read, Deno does without it.
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/memfd.h>
+#include <stdarg.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/syscall.h>
@@ -39,6 +40,16 @@ ssize_t pread64(int file, void *bytes, size_t count, off_t offset) {
 
 void *mmap64(void *address, size_t length, int access, int flags, int file, off_t offset) {
   return mmap(address, length, access, flags, file, offset_in(file, offset));
+}
+
+// Only SQLite takes record locks, and nobody shares these files. On a file system that has none, it would keep trying.
+int fcntl(int file, int command, ...) {
+  va_list rest;
+  va_start(rest, command);
+  void *argument = va_arg(rest, void *);
+  va_end(rest);
+  if (command == F_GETLK) ((struct flock *)argument)->l_type = F_UNLCK;
+  return command == F_GETLK || command == F_SETLK ? 0 : syscall(SYS_fcntl, file, command, argument);
 }
 
 // The next file to be opened may get the same number.

@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { AEP, run } from "../support/aep.ts";
+import { testWith } from "../support/needs.ts";
 import { scratchFolder } from "../support/scratch.ts";
 
 const [CACHED, SOURCE] = ["not found in PATH", "not f0und in PATH"];
@@ -23,6 +24,13 @@ async function messageOf(damage: (file: Buffer) => void) {
 
 Deno.test("the code comes from the cache", async () => {
   assert.equal(await messageOf(() => {}), CACHED);
+});
+
+testWith(["strace"], "it takes no locks, which some file systems lack", async () => {
+  const { code, stderr } = await run(["strace", "-f", "-e", "trace=fcntl", AEP, "true"]);
+  assert.match(stderr, /F_GETFD/);
+  assert.doesNotMatch(stderr, /F_[GS]ETLK/);
+  assert.equal(code, 0);
 });
 
 Deno.test("without a usable cache it comes from the source, and nothing is said", async () => {
