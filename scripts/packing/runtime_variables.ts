@@ -9,6 +9,8 @@ const V8_FLAGS = [
   "--regexp-tier-up-ticks=50",
   // Likewise for profiling a function after its eighth call: most of ours are done soon after.
   "--invocation-count-for-feedback-allocation=50",
+  // Or a flood of short-lived objects, such as a stranger's JSON, could take a lock server past 100 MB.
+  "--max-semi-space-size=4",
 ];
 
 /** All that the runtime sees of an environment. */
