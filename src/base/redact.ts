@@ -30,7 +30,7 @@ export function redactHeader(text: string): string {
 function redactUrl(text: string): string {
   const scheme = /^(?:\w+:probe:)?[a-z][a-z\d+.-]*:\/\//i.exec(text)?.[0] ?? "";
   const rest = hideLogin(text.slice(scheme.length), /^$|https?:\/\/$/i.test(scheme)).replace(
-    /([?&][^=&?\s]*=)[^&\s]+/g,
+    /([?&][^=&?\s]*=)[^&]*[^&\s,]/g,
     `$1${HIDDEN}`,
   );
   const takesLogin = scheme !== "" && !/\b(tcp|grpc)\w*:\/\/$/i.test(scheme);

@@ -16,6 +16,7 @@ Deno.test("a URL keeps all but its secrets", () => {
     "redis://a:1, tcp://b:x http://[::1]:80/": "redis://a:1, tcp://b:x http://[::1]:80/",
     "redis://cache?password=p w&x": "redis://cache?password=***",
     "mysql://app:1/pw/@db": "mysql://app:***@db",
+    "http://a/?token=t k, http://b/?x=": "http://a/?token=***, http://b/?x=",
     "file:///run/a@b": "file:///run/a@b",
   };
   for (const [text, shown] of Object.entries(rows)) assert.equal(redactUrls(text), shown);
