@@ -31,8 +31,7 @@ export async function run({ args, environment }: Invocation): Promise<number> {
   const keepsRunning = plans.some(({ watches, interval }) => watches || interval > 0);
   try {
     using engine = new Engine(await endpointOf(settings, environment), environment, stop);
-    const jobs: Job[] = [];
-    for (const plan of plans) jobs.push(await createJob(plan, engine, { environment, signal: stop }));
+    const jobs = plans.map((plan) => createJob(plan, engine, { environment, signal: stop }));
     const own = settings.get(GEN_CONTAINER_ID) || findOwnId(environment.get("HOSTNAME"));
     const fleet = new Fleet(engine, plans.map(({ filters }) => filters), own);
     if (!keepsRunning) return await runOnce(jobs, fleet);

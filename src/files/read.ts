@@ -1,15 +1,15 @@
 import { concatBytes } from "../base/bytes.ts";
 import { Failure, reasonOf, Stopped } from "../base/failure.ts";
 import { quote } from "../base/printable.ts";
-import { untilAborted } from "../base/time.ts";
 import { isReadable } from "../process/descriptors.ts";
 import { throwIfStopIsPending } from "../process/dispositions.ts";
 import { AT_FDCWD, cString, describeErrno, Errno, O_CLOEXEC, O_NONBLOCK, syscall } from "../process/libc.ts";
+import { takePendingSignals } from "../process/signals.ts";
 import { descriptorNamedBy, followLinks, isStream } from "./paths.ts";
 
 export const MEBIBYTE = 1024 * 1024;
 const CHUNK_BYTES = 64 * 1024;
-const POLL_NANOSECONDS = 50_000_000n;
+const POLL_NANOSECONDS = 20_000_000n;
 
 export interface FileRole {
   /** What the file is, for messages: "config file". */
@@ -24,7 +24,7 @@ export interface FileRole {
 export function readBytes(path: string, role: FileRole, checkpoint: () => void = throwIfStopIsPending): Uint8Array {
   try {
     const contents = new Contents(role);
-    if (isStream(path)) pollStream(path, contents, checkpoint);
+    if (isStream(path)) readStream(path, contents, checkpoint);
     else {
       using file = Deno.openSync(path);
       while (contents.add(file.readSync(contents.buffer)));
@@ -35,9 +35,12 @@ export function readBytes(path: string, role: FileRole, checkpoint: () => void =
   }
 }
 
-/** As `readBytes`, except that the event loop runs during the wait for a pipe or a terminal. */
-export async function readBytesUntil(path: string, role: FileRole, signal: AbortSignal): Promise<Uint8Array> {
-  return isStream(path) ? await untilAborted(readStream(path, role), signal) : readBytes(path, role);
+/** As `readBytes`, for a caller that is already taking signals, and aborts `signal` on a stop. */
+export function readBytesUntil(path: string, role: FileRole, signal: AbortSignal): Uint8Array {
+  return readBytes(path, role, () => {
+    takePendingSignals();
+    signal.throwIfAborted();
+  });
 }
 
 export function readFailure(path: string, { what }: FileRole, cause: unknown): Failure {
@@ -49,8 +52,10 @@ export function formatSize(bytes: number): string {
 }
 
 /** Until its first writer comes, a FIFO is not readable, though a read would find it ended. */
-function pollStream(path: string, contents: Contents, checkpoint: () => void): void {
-  const descriptor = syscall("openat", AT_FDCWD, cString(path), O_NONBLOCK | O_CLOEXEC);
+function readStream(path: string, contents: Contents, checkpoint: () => void): void {
+  // Standard input may be a socket or another user's pipe, and those cannot be opened by name.
+  const isInput = descriptorNamedBy(followLinks(path)) === 0;
+  const descriptor = isInput ? 0 : syscall("openat", AT_FDCWD, cString(path), O_NONBLOCK | O_CLOEXEC);
   if (descriptor < 0) throw new Error(describeErrno(descriptor));
   try {
     for (;;) {
@@ -62,19 +67,7 @@ function pollStream(path: string, contents: Contents, checkpoint: () => void): v
       else if (count !== -Errno.EAGAIN) throw new Error(describeErrno(count));
     }
   } finally {
-    syscall("close", descriptor);
-  }
-}
-
-async function readStream(path: string, role: FileRole): Promise<Uint8Array> {
-  try {
-    // Standard input may be a socket or another user's pipe, and those cannot be opened by name.
-    using file = descriptorNamedBy(followLinks(path)) === 0 ? undefined : await Deno.open(path);
-    const contents = new Contents(role);
-    while (contents.add(await (file ?? Deno.stdin).read(contents.buffer)));
-    return contents.join();
-  } catch (cause) {
-    throw readFailure(path, role, cause);
+    if (!isInput) syscall("close", descriptor);
   }
 }
 

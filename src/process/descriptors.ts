@@ -62,7 +62,7 @@ export async function writeDescriptor(descriptor: number, bytes: Uint8Array): Pr
 }
 
 function isReady(descriptor: number, events: number, nanoseconds: bigint): boolean {
-  return syscall("ppoll", Int32Array.of(descriptor, events), 1, BigInt64Array.of(0n, nanoseconds), 0) !== 0;
+  return syscall("ppoll", Int32Array.of(descriptor, events), 1, BigInt64Array.of(0n, nanoseconds), 0) > 0;
 }
 
 async function poll(descriptor: number, events: number): Promise<void> {

@@ -35,6 +35,13 @@ Deno.test("a stop signal ends the wait for a file that is a pipe, and a writer e
   assert.match((await aep.result()).stderr, /bad --command-restart "often"/);
 });
 
+Deno.test("the config file can be standard input, also one that cannot be opened anew", async () => {
+  using folder = scratchFolder();
+  // A FIFO whose writer has gone would wait for another.
+  const script = `mkfifo pipe; echo "command: echo hi" >pipe & exec <pipe; wait; exec "$0" --config-file /dev/stdin`;
+  assert.equal((await run(["sh", "-c", script, AEP], { cwd: folder.path })).stdout, "hi\n");
+});
+
 Deno.test("a bad option stops aep with one line and exit 2", async () => {
   using folder = scratchFolder({ "aep.yml": "\ncommand-restart: often" });
   const rows = [

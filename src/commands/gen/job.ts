@@ -13,8 +13,8 @@ import { contextOf } from "./context.ts";
 import { openTemplate } from "./template_files.ts";
 
 /** Throws when a template cannot be read. */
-export async function createJob(plan: Plan, engine: Engine, surroundings: Surroundings): Promise<Job> {
-  const currentTemplate = await openTemplate(plan.template.split(";"), surroundings.signal);
+export function createJob(plan: Plan, engine: Engine, surroundings: Surroundings): Job {
+  const currentTemplate = openTemplate(plan.template.split(";"), surroundings.signal);
   const host = createHost(surroundings.environment, () => {
     takePendingSignals();
     surroundings.signal.throwIfAborted();

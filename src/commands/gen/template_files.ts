@@ -9,10 +9,9 @@ import { MAX_FILE_BYTES } from "../../template/values/limits.ts";
 const TEMPLATE = { what: "template", maxBytes: MAX_FILE_BYTES };
 
 /** Reads the files now. The result gives the template, which it parses again only when their contents have changed. */
-export async function openTemplate(paths: readonly string[], signal: AbortSignal): Promise<() => Promise<Template>> {
-  let sources: TemplateSource[] = [];
+export function openTemplate(paths: readonly string[], signal: AbortSignal): () => Promise<Template> {
+  let sources = paths.map((path): TemplateSource => ({ path, bytes: readBytesUntil(path, TEMPLATE, signal) }));
   let template: Template | undefined;
-  for (const path of paths) sources.push({ path, bytes: await readBytesUntil(path, TEMPLATE, signal) });
   return async () => {
     const old = sources;
     // A file's time and size can stay the same through an edit. A pipe can be read only once.

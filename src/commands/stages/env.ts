@@ -22,7 +22,7 @@ export async function loadEnvironment(context: StageContext): Promise<Environmen
   const secrets = context.settings.parseEach(ENV_FILES.secrets, parseVariableName);
   let { environment } = context;
   if (source) environment = environment.with(await readUnsetVariables(source, context));
-  for (const name of secrets) environment = await withSecret(environment, name, context.signal);
+  for (const name of secrets) environment = withSecret(environment, name, context.signal);
   return environment;
 }
 
@@ -36,7 +36,7 @@ async function readUnsetVariables(source: string, context: StageContext): Promis
   const shown = isUrl ? redactUrls(source) : source;
   const bytes = isUrl
     ? await (await import("./env_download.ts")).downloadEnvFile(context, { shown, role: ENV_FILE })
-    : await readBytesUntil(source, ENV_FILE, context.signal);
+    : readBytesUntil(source, ENV_FILE, context.signal);
   const place = `${ENV_FILE.what} ${quote(shown)}`;
   // dockerize passes on the bytes of a legacy code page as they are.
   const role = context.manner === "entrypoint" ? ENV_FILE : { ...ENV_FILE, decodeLegacy: decodeLossless };
@@ -67,7 +67,7 @@ function parse(text: string, file: { place: string; path: string }, { settings, 
   }
 }
 
-async function withSecret(environment: Environment, name: string, signal: AbortSignal): Promise<Environment> {
+function withSecret(environment: Environment, name: string, signal: AbortSignal): Environment {
   const path = environment.get(`${name}_FILE`);
   if (!path) {
     // An image may offer both ways, and its user picks one.
@@ -75,7 +75,7 @@ async function withSecret(environment: Environment, name: string, signal: AbortS
     return environment;
   }
   const role = { what: `${name}_FILE`, maxBytes: MAX_SECRET_BYTES };
-  const bytes = await readBytesUntil(path, role, signal);
+  const bytes = readBytesUntil(path, role, signal);
   // Only a mark shows that an editor's encoding is in play. Any other secret is kept byte for byte.
   const text = hasByteOrderMark(bytes) ? decodeFile(bytes, path, role) : decodeLossless(bytes);
   if (text.includes("\0")) {

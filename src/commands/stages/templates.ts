@@ -64,7 +64,7 @@ function createRenderer({ settings, environment, manner, signal }: StageContext,
   };
   return async (path) => {
     checkpoint();
-    return await renderDockerizeTemplate({ path, bytes: await readBytesUntil(path, TEMPLATE, signal) }, options);
+    return await renderDockerizeTemplate({ path, bytes: readBytesUntil(path, TEMPLATE, signal) }, options);
   };
 }
 
