@@ -34,7 +34,7 @@ export function restoringSteps(): Step[] {
 }
 
 /** Gives the last step for any command that has these variables. */
-export function execSteps(variables: readonly string[]): (path: string, argv: readonly string[]) => Step {
+export function prepareExecStep(variables: readonly string[]): (path: string, argv: readonly string[]) => Step {
   const table = stringTable(variables);
   return (path, argv) => ["execve", cString(path), stringTable(argv), table];
 }

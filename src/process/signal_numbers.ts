@@ -40,6 +40,12 @@ export function isStopSignal(signal: number): boolean {
   return signal === Signal.TERM || signal === Signal.INT || signal === Signal.QUIT;
 }
 
+/** False for those that only pause, resume or inform a process, which no image names as its STOPSIGNAL. */
+export function mayMeanStop(signal: number): boolean {
+  const { CHLD, CONT, TSTP, TTIN, TTOU, URG } = Signal;
+  return ![CHLD, CONT, TSTP, TTIN, TTOU, URG].some((harmless) => harmless === signal);
+}
+
 /** The signal's place in the kernel's set of 64. */
 export function signalBit(signal: number): bigint {
   return 1n << BigInt(signal - 1);

@@ -2,7 +2,7 @@ import type { Environment } from "../base/environment.ts";
 import { type ChildListener, followChild } from "./children.ts";
 import { type CloneAndExec, prepareClone } from "./clone.ts";
 import { changeMask, MaskChange } from "./dispositions.ts";
-import { execSteps, inheritedMask, restoringSteps, type Step } from "./exec_steps.ts";
+import { inheritedMask, prepareExecStep, restoringSteps, type Step } from "./exec_steps.ts";
 import { execute } from "./executable.ts";
 import { actAs, type Identity } from "./identity.ts";
 import { syscall } from "./libc.ts";
@@ -29,9 +29,13 @@ export function prepareSpawn(command: Command, setUp: readonly Step[]): Spawn {
   const diesWithUs: Step = ["prctl", PR_SET_PDEATHSIG, Signal.KILL];
   const steps = [...setUp, ...restoringSteps(), ...sealingSteps(command), diesWithUs];
   const prepare = (): CloneAndExec => prepareClone(steps, inheritedMask());
-  // A script with no `#!` line takes a second attempt.
-  const prepared = [prepare()];
-  const launch = prepareLaunch(command, (exec) => (prepared.pop() ?? prepare())(exec));
+  let unused: CloneAndExec | undefined = prepare();
+  const launch = prepareLaunch(command, (exec) => {
+    // A script with no `#!` line takes a second attempt.
+    const cloneAndExec = unused ?? prepare();
+    unused = undefined;
+    return cloneAndExec(exec);
+  });
   return (listener) => {
     const pid = launch();
     followChild(pid, listener);
@@ -52,7 +56,7 @@ export function become(command: Command): number {
 }
 
 function prepareLaunch({ argv, environment, identity }: Command, attempt: (exec: Step) => number): () => number {
-  const execStep = execSteps(environment.entries);
+  const execStep = prepareExecStep(environment.entries);
   return () => actAs(identity, () => execute(argv, environment, (path, words) => attempt(execStep(path, words))));
 }
 

@@ -56,7 +56,7 @@ export class Supervisor {
     this.signal.throwIfAborted();
   }
 
-  /** Readies the first start, after going through one that must fail, so that its code is warm. */
+  /** Opens the pipes and, except on a terminal, readies the first start. One that must fail warms its code first. */
   async rehearse(command: Command, watcher: CommandWatcher): Promise<void> {
     await this.#openTaps(command, watcher);
     // Who has the foreground may change meanwhile.
@@ -161,7 +161,7 @@ export class Supervisor {
       case "send":
         log.debug(`sending signal ${effect.signal} to the command`);
         this.#running?.send(effect.signal);
-        return this.#watcher?.signalled();
+        return this.#watcher?.signalled(effect.signal);
       case "set timer":
         this.#cancelTimers.push(after(effect.ms, () => {
           if (effect.timer === "stop timeout") {

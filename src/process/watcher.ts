@@ -11,7 +11,7 @@ export interface CommandWatcher {
   /** The bytes are valid only during the call. Returning false asks for no more until the next start. */
   output(stream: OutputStream, bytes: Uint8Array): boolean;
   /** A signal of any kind has been passed on to the command. */
-  signalled(): void;
+  signalled(signal: number): void;
   /** A stop signal has come, or `Job.stop` was called. The command may still run for a while. */
   stopping(): void;
   /**

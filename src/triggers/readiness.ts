@@ -2,6 +2,7 @@ import { formatDuration } from "../base/duration.ts";
 import { ExitCode, Failure } from "../base/failure.ts";
 import { log } from "../base/log.ts";
 import { after } from "../base/time.ts";
+import { mayMeanStop } from "../process/signal_numbers.ts";
 import type { CommandWatcher, OutputStream } from "../process/watcher.ts";
 import type { Trigger, Watch } from "./trigger.ts";
 
@@ -78,8 +79,9 @@ export class ReadinessWatcher implements CommandWatcher {
     return this.#pending !== undefined;
   }
 
-  signalled(): void {
-    this.#wasSignalled ||= this.#isReady;
+  /** Images name all kinds as their stop signal: WINCH for httpd, USR1 for HAProxy. A declared job is one anyway. */
+  signalled(signal: number): void {
+    this.#wasSignalled ||= mayMeanStop(signal) && !this.#trigger.endsRestarts;
   }
 
   stopping(): void {
@@ -95,6 +97,10 @@ export class ReadinessWatcher implements CommandWatcher {
     const { graceMs, endsRestarts } = this.#trigger;
     this.#exits++;
     this.#hasSucceeded = code === 0 && !this.#isStopping;
+    if (this.#hasSucceeded && this.#wasSignalled) {
+      log.warn(`${name} exited 0 after a signal, so it counts as stopped; if it is a job, use the trigger none:exit:0`);
+      this.#hasSucceeded = false;
+    }
     if (!this.#hasSucceeded) {
       this.#disarm();
       this.#isReady = false;
@@ -124,13 +130,9 @@ export class ReadinessWatcher implements CommandWatcher {
     this.#cancelTimeout = undefined;
   }
 
-  /**
-   * A command that is going to be started again is a service, whatever its exit code. So is one that was ready and then
-   * got a signal, since images name all kinds as their stop signal: WINCH for httpd, USR1 for HAProxy.
-   */
+  /** A command that is going to be started again is a service, whatever its exit code. */
   get #hasFinished(): boolean {
-    const isService = this.#wasSignalled || this.#exits <= this.#options.restarts;
-    return this.#hasSucceeded && (this.#trigger.endsRestarts === true || !isService);
+    return this.#hasSucceeded && (this.#trigger.endsRestarts === true || this.#exits > this.#options.restarts);
   }
 
   #fire(): void {

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { log } from "../../src/base/log.ts";
+import { Signal } from "../../src/process/signal_numbers.ts";
 import { ReadinessWatcher } from "../../src/triggers/readiness.ts";
 
 /** Plays a life such as "start fire 0", where a number is an exit, and gives what was reported. */
@@ -20,7 +21,7 @@ async function reportsOf(life: string, graceMs: number, restarts: number) {
   for (const event of life.split(" ")) {
     if (event === "start") await watcher.beforeStart().then(() => watcher.started());
     else if (event === "fire") fire();
-    else if (event === "signal") watcher.signalled();
+    else if (event in Signal) watcher.signalled(Signal[event]);
     else if (event === "stop") watcher.stopping();
     else watcher.exited(Number(event));
   }
@@ -41,9 +42,10 @@ Deno.test("the command's life is reported as ready, finished or down", async () 
       ["start fire 0 start fire 0", 0, "ready down asks ready finished", 1],
       ["start 0 fire start", Infinity, "ready asks", Infinity],
       ["start fire stop 0", 0, "ready down down"],
-      ["start fire signal 0", 0, "ready down"],
-      ["start signal fire 0", 0, "ready finished"],
-      ["start fire signal 1 start fire 0", 0, "ready down asks ready finished", 1],
+      ["start fire USR1 0", 0, "ready down"],
+      ["start WINCH 0 fire", Infinity, "down"],
+      ["start fire TSTP CONT URG 0", 0, "ready finished"],
+      ["start fire HUP 1 start fire 0", 0, "ready down asks ready finished", 1],
       ["start stop fire", 0, ""],
       ["start stop 0 fire", Infinity, "down"],
     ]
