@@ -2,7 +2,7 @@
 import { type Outcome, outcomeOfTests } from "./outcome.ts";
 
 /** A hung step must not take the results of the others with it. */
-const STEP_LIMIT_SECONDS = 480;
+const STEP_LIMIT_SECONDS = 720;
 const NOT_FOUND = 127;
 
 interface Finished {

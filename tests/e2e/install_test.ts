@@ -10,6 +10,8 @@ import { scratchFolder } from "../support/scratch.ts";
 const NATIVE = Deno.build.arch;
 const FOREIGN = NATIVE === "x86_64" ? "aarch64" : "x86_64";
 const QEMU = `qemu-${FOREIGN}-static`;
+/** It compiles the code cache under qemu. */
+const CROSS_BUILD_PATIENCE_MS = 300_000;
 
 testWith(["git", "gcc"], "a clone of a git URL", async (t) => {
   using folder = scratchFolder();
@@ -45,7 +47,11 @@ testWith(["git", "gcc"], "a clone of a git URL", async (t) => {
 testWith(["gcc", `${FOREIGN}-linux-gnu-gcc`, QEMU, "dpkg-query", "npm", "git"], "a release", async (t) => {
   using folder = scratchFolder();
   const shell = (script, env = {}) =>
-    output(["sh", "-ec", script], { cwd: folder.path, env: { ...BUILD_ENV, ...env } });
+    output(["sh", "-ec", script], {
+      cwd: folder.path,
+      env: { ...BUILD_ENV, ...env },
+      patienceMs: CROSS_BUILD_PATIENCE_MS,
+    });
   const unpacked = (target) => `aep-${VERSION}-linux-${target}`;
   const url = await publish(`${folder.path}/origin`);
 

@@ -16,6 +16,8 @@ export interface StartOptions {
   cwd?: string;
   /** Text to send before closing, or "open" to write later. */
   stdin?: string | Uint8Array;
+  /** For work that takes long even when all is well. */
+  patienceMs?: number;
 }
 
 /** A running program whose output is collected. Declare it with `await using`, so that it ends with the test. */
@@ -27,8 +29,10 @@ export class Program {
   #stdoutChunks: Uint8Array[] = [];
   #changed = Promise.withResolvers<void>();
   #result;
+  #patienceMs;
 
-  constructor(readonly argv: string[], { env, cwd, stdin }: StartOptions = {}) {
+  constructor(readonly argv: string[], { env, cwd, stdin, patienceMs = PATIENCE_MS }: StartOptions = {}) {
+    this.#patienceMs = patienceMs;
     this.child = new Deno.Command(argv[0], {
       args: argv.slice(1),
       clearEnv: true,
@@ -100,7 +104,7 @@ export class Program {
 
   #patiently<T>(work: Promise<T>, complaint: string) {
     const late = Promise.withResolvers<never>();
-    const timer = setTimeout(() => late.reject(this.#error(complaint)), PATIENCE_MS);
+    const timer = setTimeout(() => late.reject(this.#error(complaint)), this.#patienceMs);
     return Promise.race([work, late.promise]).finally(() => clearTimeout(timer));
   }
 
