@@ -39,6 +39,11 @@ export function usageFailure(message: string): Failure {
   return new Failure(message, { exitCode: ExitCode.usage });
 }
 
+/** For a file that an option names: failing to read it makes the option a bad one. Other errors stay as they are. */
+export function asUsageFailure(error: unknown): unknown {
+  return error instanceof Failure ? new Failure(error.message, { exitCode: ExitCode.usage, cause: error }) : error;
+}
+
 /**
  * Thrown by a parser of option values. The message says only what is wrong and what would be right
  * ("expected a duration such as 10s"): the caller adds the option, the value and its source.

@@ -3,7 +3,7 @@ import { Failure } from "../base/failure.ts";
 import type { Option } from "../options/option.ts";
 import type { Settings } from "../options/settings.ts";
 import { COMMAND } from "../options/table/command.ts";
-import { ENV_FILES, TAILS, TEMPLATES } from "../options/table/files.ts";
+import { ENV_FILES, isDelimiterPair, TAILS, TEMPLATES } from "../options/table/files.ts";
 import { HTTP, TLS, WAIT } from "../options/table/waits.ts";
 import type { Dialect } from "../template/dockerize.ts";
 
@@ -19,7 +19,7 @@ export function checkPartners(settings: Settings, dialect: Dialect): void {
     throw new Failure(settings.refusal(HTTP.headers, "needs --wait").message);
   }
   // jwilder's dockerize reads the delimiters even when there is no template to use them.
-  if (dialect === "jwilder" && !/^(?:[^:]*:[^:]*)?$/.test(settings.get(TEMPLATES.delimiters) ?? "")) {
+  if (dialect === "jwilder" && !isDelimiterPair(settings.get(TEMPLATES.delimiters) ?? "")) {
     throw new Failure(settings.refusal(TEMPLATES.delimiters, "needs LEFT:RIGHT with one colon between").message);
   }
   const rules = dialect === "powerman"

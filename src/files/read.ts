@@ -4,7 +4,7 @@ import { quote } from "../base/printable.ts";
 import { isReadable } from "../process/descriptors.ts";
 import { throwIfStopIsPending } from "../process/dispositions.ts";
 import { AT_FDCWD, cString, describeErrno, Errno, O_CLOEXEC, O_NONBLOCK, syscall } from "../process/libc.ts";
-import { takePendingSignals } from "../process/signals.ts";
+import { throwIfStopped } from "../process/signals.ts";
 import { descriptorNamedBy, followLinks, isStream } from "./paths.ts";
 
 export const MEBIBYTE = 1024 * 1024;
@@ -37,10 +37,7 @@ export function readBytes(path: string, role: FileRole, checkpoint: () => void =
 
 /** As `readBytes`, for a caller that is already taking signals, and aborts `signal` on a stop. */
 export function readBytesUntil(path: string, role: FileRole, signal: AbortSignal): Uint8Array {
-  return readBytes(path, role, () => {
-    takePendingSignals();
-    signal.throwIfAborted();
-  });
+  return readBytes(path, role, () => throwIfStopped(signal));
 }
 
 export function readFailure(path: string, { what }: FileRole, cause: unknown): Failure {

@@ -1,5 +1,5 @@
 import { Environment } from "../base/environment.ts";
-import { BadValue, Failure, usageFailure } from "../base/failure.ts";
+import { asUsageFailure, BadValue } from "../base/failure.ts";
 import { log } from "../base/log.ts";
 import { nearest, suggestion } from "../base/nearest.ts";
 import { parseFlags } from "./flags.ts";
@@ -99,7 +99,7 @@ async function readFile(command: CommandSpec, path: string, prefix: string): Pro
   try {
     return readYaml(command, { path, prefix, text: readText(path, { what: "config file", maxBytes: MAX_FILE_BYTES }) });
   } catch (error) {
-    throw error instanceof Failure ? usageFailure(error.message) : error;
+    throw asUsageFailure(error);
   }
 }
 

@@ -46,8 +46,13 @@ export function listen(): void {
   void keepTaking(descriptor);
 }
 
-/** Runs the handlers for signals that have come, without waiting for the event loop. */
-export function takePendingSignals(): void {
+/** Throws if `stop` is aborted, even by a signal that the event loop has not yet seen. */
+export function throwIfStopped(stop: AbortSignal): void {
+  takePendingSignals();
+  stop.throwIfAborted();
+}
+
+function takePendingSignals(): void {
   if (descriptor === undefined) return;
   // One batch at a time, so that a flood cannot keep the event loop from its other work.
   const bytes = syscall("read", descriptor, records, records.byteLength);

@@ -8,7 +8,7 @@ import { wasIgnored } from "./inherited.ts";
 import { endLeftovers } from "./leftovers.ts";
 import { type Exit, RunningCommand } from "./running_command.ts";
 import { Signal } from "./signal_numbers.ts";
-import { onSignal, takePendingSignals } from "./signals.ts";
+import { onSignal, throwIfStopped } from "./signals.ts";
 import type { Command } from "./spawn.ts";
 import { type Effect, type Event, INITIAL_STATE, type Policy, type State, step } from "./supervision.ts";
 import type { Taps } from "./taps.ts";
@@ -52,8 +52,7 @@ export class Supervisor {
 
   /** Throws if a stop signal has come, even one that the event loop has not yet seen. */
   throwIfStopped(): void {
-    takePendingSignals();
-    this.signal.throwIfAborted();
+    throwIfStopped(this.signal);
   }
 
   /** Opens the pipes and, except on a terminal, readies the first start. One that must fail warms its code first. */

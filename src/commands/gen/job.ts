@@ -6,7 +6,7 @@ import { notify } from "../../docker/notify.ts";
 import type { Plan } from "../../docker/plan.ts";
 import type { Surroundings } from "../../docker/shell.ts";
 import type { Job } from "../../docker/watch.ts";
-import { takePendingSignals } from "../../process/signals.ts";
+import { throwIfStopped } from "../../process/signals.ts";
 import { createHost } from "../../template/host.ts";
 import { dropBlankLines } from "./blank_lines.ts";
 import { contextOf } from "./context.ts";
@@ -15,10 +15,7 @@ import { openTemplate } from "./template_files.ts";
 /** Throws when a template cannot be read. */
 export function createJob(plan: Plan, engine: Engine, surroundings: Surroundings): Job {
   const currentTemplate = openTemplate(plan.template.split(";"), surroundings.signal);
-  const host = createHost(surroundings.environment, () => {
-    takePendingSignals();
-    surroundings.signal.throwIfAborted();
-  });
+  const host = createHost(surroundings.environment, () => throwIfStopped(surroundings.signal));
   const { path } = plan.destination;
   return {
     plan,

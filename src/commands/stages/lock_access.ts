@@ -1,5 +1,5 @@
 // How to reach the lock server, from the options.
-import { BadValue, Failure, usageFailure } from "../../base/failure.ts";
+import { asUsageFailure, BadValue } from "../../base/failure.ts";
 import { quote } from "../../base/printable.ts";
 import { bareHost } from "../../lock/address.ts";
 import type { Endpoint } from "../../lock/client/dial.ts";
@@ -67,6 +67,6 @@ async function readToken(path: string): Promise<string> {
   try {
     return readText(path, { what: "token file", maxBytes: MAX_TOKEN_FILE_BYTES });
   } catch (error) {
-    throw error instanceof Failure ? usageFailure(error.message) : error;
+    throw asUsageFailure(error);
   }
 }

@@ -4,8 +4,8 @@ import { quote } from "../../base/printable.ts";
 import { tryToStat } from "../../files/paths.ts";
 import { readBytesUntil } from "../../files/read.ts";
 import { writeSafelyUntil } from "../../files/write.ts";
-import { DIALECT, TEMPLATES } from "../../options/table/files.ts";
-import { takePendingSignals } from "../../process/signals.ts";
+import { DIALECT, isDelimiterPair, TEMPLATES } from "../../options/table/files.ts";
+import { throwIfStopped } from "../../process/signals.ts";
 import { type Dialect, renderDockerizeTemplate } from "../../template/dockerize.ts";
 import type { StageContext } from "./context.ts";
 import { accessOfNewFile, TEMPLATE, type TemplateFile, templateFiles, type TemplatePaths } from "./templates_files.ts";
@@ -33,10 +33,9 @@ function parsePaths(text: string, dialect: Dialect): TemplatePaths {
 }
 
 function parseDelimiters(text: string, dialect: Dialect): [left: string, right: string] {
-  const [left = "", right = "", ...rest] = text.split(":");
-  const isPair = text.includes(":") && rest.length === 0;
+  const [left = "", right = ""] = text.split(":");
   // To jwilder/dockerize, what is left empty stays as it is.
-  const isValid = dialect === "jwilder" ? isPair || text === "" : isPair && [left, right].every(isOneWord);
+  const isValid = isDelimiterPair(text) && (dialect === "jwilder" || [left, right].every(isOneWord));
   if (!isValid) throw new BadValue("expected LEFT:RIGHT with one colon between, such as <%:%>");
   return [left, right];
 }
@@ -46,10 +45,7 @@ function isOneWord(text: string): boolean {
 }
 
 function createRenderer({ settings, environment, manner, signal }: StageContext, dialect: Dialect): Render {
-  const checkpoint = (): void => {
-    takePendingSignals();
-    signal.throwIfAborted();
-  };
+  const checkpoint = (): void => throwIfStopped(signal);
   const onMixUp = (mixUp: Failure): void => {
     if (manner === "entrypoint") throw mixUp;
     log.warn(mixUp.message);

@@ -1,5 +1,5 @@
 import type { Environment } from "../../base/environment.ts";
-import { ExitCode, Failure } from "../../base/failure.ts";
+import { asUsageFailure } from "../../base/failure.ts";
 import type { TlsOptions } from "../../net/tls_options.ts";
 import type { Settings } from "../../options/settings.ts";
 import { TLS } from "../../options/table/waits.ts";
@@ -12,6 +12,6 @@ export async function tlsOptionsOf(settings: Settings, environment: Environment)
   try {
     return { environment, skipVerify, extraRoots: readCertificates(caFile, "--cacert file") };
   } catch (error) {
-    throw error instanceof Failure ? new Failure(error.message, { exitCode: ExitCode.usage, cause: error }) : error;
+    throw asUsageFailure(error);
   }
 }

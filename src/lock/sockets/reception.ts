@@ -1,5 +1,6 @@
 import { log } from "../../base/log.ts";
 import { after } from "../../base/time.ts";
+import { openFileLimits } from "../../process/exec_steps.ts";
 import { describeErrno, Errno } from "../../process/libc.ts";
 import type { Received } from "../messages.ts";
 import type { LockServer, Session } from "../server/server.ts";
@@ -7,9 +8,8 @@ import type { Token } from "../token.ts";
 import { Connection, type ConnectionListener, type Surroundings } from "./connection.ts";
 import { closeDoor, type Door } from "./listen.ts";
 import { Poller, type Watched } from "./poller.ts";
-import { accept, descriptorLimit } from "./system.ts";
+import { accept } from "./system.ts";
 
-const EMFILE = 24;
 /** For the state file, the command, and the runtime, which panics if it finds none half a second after its start. */
 const SPARE_DESCRIPTORS = 24;
 const ACCEPTS_PER_TURN = 128;
@@ -40,7 +40,7 @@ export class Reception implements ConnectionListener {
     this.#doors = doors.map((door) => ({ ...door, onReady: () => this.#accept(door) }));
     this.#token = token;
     // Descriptors are given out from the lowest, so a door's number is about how many are in use.
-    this.#capacity = Math.max(1, descriptorLimit() - doors[0]!.descriptor - SPARE_DESCRIPTORS);
+    this.#capacity = Math.max(1, Number(openFileLimits()[0]) - doors[0]!.descriptor - SPARE_DESCRIPTORS);
     this.#watchDoors(true);
   }
 
@@ -76,7 +76,7 @@ export class Reception implements ConnectionListener {
 
   #accept(door: Door): void {
     for (let count = 0; count < ACCEPTS_PER_TURN; count++) {
-      const accepted = this.#visitors.size < this.#capacity ? accept(door.descriptor) : -EMFILE;
+      const accepted = this.#visitors.size < this.#capacity ? accept(door.descriptor) : -Errno.EMFILE;
       if (typeof accepted === "number") {
         // Without a free descriptor it fails even when nobody waits, which only the first try rules out.
         if (count === 0 && accepted !== -Errno.EAGAIN) this.#cannotAccept(door, accepted);

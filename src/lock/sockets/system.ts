@@ -9,7 +9,6 @@ const AF_INET = 2;
 const AF_INET6 = 10;
 const SOCK_STREAM = 1;
 const MSG_NOSIGNAL = 0x4000;
-const RLIMIT_NOFILE = 7;
 /** As [level, name]. */
 const SO_REUSEADDR = [1, 2] as const;
 const SO_KEEPALIVE = [1, 9] as const;
@@ -32,7 +31,6 @@ const libc = openLibc({
   recv: { parameters: ["i32", "buffer", "usize", "i32"], result: "i32" },
   send: { parameters: ["i32", "buffer", "usize", "i32"], result: "i32" },
   close: { parameters: ["i32"], result: "i32" },
-  getrlimit: { parameters: ["i32", "buffer"], result: "i32" },
   inet_pton: { parameters: ["i32", "buffer", "buffer"], result: "i32" },
   inet_ntop: { parameters: ["i32", "buffer", "buffer", "u32"], result: "pointer" },
 });
@@ -95,12 +93,6 @@ export function transmit(descriptor: number, bytes: Uint8Array): number {
 export function watchHost(descriptor: number, patienceMs: number): void {
   for (const option of [TCP_KEEPIDLE, TCP_KEEPINTVL]) setOption(descriptor, option, PING_MS / 1000);
   setOption(descriptor, TCP_USER_TIMEOUT, patienceMs);
-}
-
-export function descriptorLimit(): number {
-  const limits = new BigUint64Array(2);
-  libc.getrlimit(RLIMIT_NOFILE, limits);
-  return Number(limits[0]);
 }
 
 export function closeSocket(descriptor: number): void {

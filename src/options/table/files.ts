@@ -43,3 +43,8 @@ export const ENV_FILES = {
     help: "Set NAME from the file that NAME_FILE points to.",
   }),
 };
+
+/** Whether a value of --delims has exactly one colon, or is empty. */
+export function isDelimiterPair(text: string): boolean {
+  return text === "" || text.split(":").length === 2;
+}
